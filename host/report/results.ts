@@ -1,0 +1,152 @@
+// The results format, and the one place that reads it. docs/results-format.md describes the fields.
+import * as v from "valibot";
+import type { Environment, Trial } from "../harness/trial.ts";
+
+const FORMAT = 1;
+
+export interface SavedTrial extends Trial {
+  /** In a merged file: where the trial ran, if not in the file's own environment. */
+  environment?: Environment;
+}
+
+export interface Results {
+  format: typeof FORMAT;
+  environment: Environment;
+  trials: SavedTrial[];
+}
+
+/** A results file that cannot be used. The message names the file and the cause. */
+export class ResultsError extends Error {
+  override readonly name = "ResultsError";
+
+  constructor(fileName: string, cause: string) {
+    super(`${fileName}: ${cause}`);
+  }
+}
+
+export function makeResults(environment: Environment, trials: readonly SavedTrial[]): Results {
+  return { format: FORMAT, environment, trials: [...trials] };
+}
+
+/** JSON with one trial to a line, so that a file can be searched and compared by line. */
+export function serializeResults({ trials, ...head }: Results): string {
+  const fields: string[] = Object.entries(head).map(
+    ([name, value]) => `  ${JSON.stringify(name)}: ${JSON.stringify(value)},\n`,
+  );
+  const lines: string[] = trials.map((trial) => `\n    ${JSON.stringify(trial)}`);
+  return `{\n${fields.join("")}  "trials": [${lines.join(",")}\n  ]\n}\n`;
+}
+
+const text = v.string("text");
+const amount = v.pipe(v.number("a number"), v.finite("a finite number"), v.minValue(0, "0 or more"));
+const count = v.pipe(amount, v.integer("a whole number"), v.minValue(1, "1 or more"));
+const flag = v.boolean("true or false");
+
+const environmentSchema = v.looseObject(
+  { engine: text, cores: count, version: text, cpu: v.exactOptional(text) },
+  "an object",
+);
+
+const trialSchema = v.looseObject(
+  {
+    structure: text,
+    reclaimer: text,
+    threads: count,
+    keys: count,
+    workload: text,
+    stall: v.nullable(v.picklist(["frozen", "parked"], '"frozen", "parked" or null')),
+    seconds: amount,
+    seed: v.optional(v.number("a number"), 0),
+    bagSize: v.optional(amount, 0),
+    maxMemory: v.optional(amount, 0),
+    checked: v.optional(flag, false),
+    zipf: v.nullish(amount, null),
+    sampleLatency: v.optional(flag, false),
+    experiment: v.nullish(text, null),
+    status: v.picklist(["ok", "out-of-memory", "invalid"], '"ok", "out-of-memory" or "invalid"'),
+    problem: v.nullish(text, null),
+    elapsedSeconds: v.optional(amount),
+    opsPerSecond: amount,
+    retired: amount,
+    freed: amount,
+    peakGarbage: amount,
+    garbageBound: v.nullable(amount),
+    peakBytes: amount,
+    signals: amount,
+    restarts: amount,
+    latency: v.nullish(
+      v.looseObject({ p50: amount, p99: amount, p999: amount, samples: amount }, "an object"),
+      null,
+    ),
+    garbageOverTime: v.optional(v.array(v.tuple([amount, amount], "a pair"), "a list"), () => []),
+    environment: v.exactOptional(environmentSchema),
+  },
+  "an object",
+);
+
+const resultsSchema = v.looseObject({
+  format: v.literal(FORMAT, `the number ${FORMAT}`),
+  environment: environmentSchema,
+  trials: v.array(
+    v.pipe(
+      trialSchema,
+      v.transform((trial) => ({ ...trial, elapsedSeconds: trial.elapsedSeconds ?? trial.seconds })),
+    ),
+    "a list",
+  ),
+});
+
+/** Reads UTF-8 or UTF-16, with or without a byte-order mark. Fields that it does not know are kept. */
+export function parseResults(bytes: Uint8Array, fileName: string): Results {
+  const json: unknown = parseJson(decode(bytes, fileName), fileName);
+  if (typeof json !== "object" || json === null || !("format" in json)) {
+    throw new ResultsError(fileName, 'this is JSON, but not nbr-wasm results: it has no "format" field.');
+  }
+  if (typeof json.format === "number" && json.format > FORMAT) {
+    throw new ResultsError(
+      fileName,
+      `format ${json.format} is newer than format ${FORMAT}, which this version reads. Update nbr-wasm.`,
+    );
+  }
+  const parsed = v.safeParse(resultsSchema, json, { abortEarly: true });
+  if (parsed.success) return parsed.output;
+  const [issue] = parsed.issues;
+  const path: string = (v.getDotPath(issue) ?? "").replace(/\.(\d+)/g, "[$1]");
+  const fault: string =
+    issue.input === undefined ? "is missing" : `must be ${issue.message}, not ${issue.received.slice(0, 40)}`;
+  throw new ResultsError(fileName, `these are not valid nbr-wasm results: ${path} ${fault}.`);
+}
+
+function decode(bytes: Uint8Array, fileName: string): string {
+  // JSON begins with an ASCII character, so a zero byte gives away UTF-16 that has no mark.
+  const [first, second] = bytes;
+  let encoding = "UTF-8";
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) encoding = "UTF-16LE";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) encoding = "UTF-16BE";
+  try {
+    // As a stream, a character cut in half at the end is left for the JSON parser to call truncated.
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes, { stream: true });
+  } catch {
+    throw new ResultsError(fileName, `this is not ${encoding} text. If it holds results, save it as UTF-8.`);
+  }
+}
+
+function parseJson(source: string, fileName: string): unknown {
+  const trimmed: string = source.trim();
+  if (trimmed === "") throw new ResultsError(fileName, "the file is empty.");
+  try {
+    return JSON.parse(trimmed);
+  } catch (error) {
+    if (!/^[{[]/.test(trimmed)) {
+      throw new ResultsError(fileName, "this is not JSON. Give a results.json that nbr wrote.");
+    }
+    if (endsEarly(trimmed)) throw new ResultsError(fileName, "the file is truncated: its JSON ends early.");
+    throw new ResultsError(fileName, `the JSON is damaged: ${(error as Error).message}`);
+  }
+}
+
+/** Whether a bracket is still open at the end. Engines word their own errors too differently to ask them. */
+function endsEarly(json: string): boolean {
+  const structure: string = json.replace(/"(?:[^"\\]|\\.)*(?:"|\\?$)/g, "");
+  return structure.split(/[{[]/).length > structure.split(/[}\]]/).length;
+}

@@ -1,0 +1,124 @@
+// Folds the trials that differ only in their seed into rows.
+import { extent, groups, max, median } from "d3-array";
+import type { Latency, Trial, TrialSpec } from "../harness/trial.ts";
+
+export interface Spread {
+  median: number;
+  min: number;
+  max: number;
+  /** How many measurements there were. One has no spread. */
+  count: number;
+}
+
+/** What the trials of a cell share: everything but the reclaimer and the seed. */
+export const SETTINGS = [
+  "experiment",
+  "structure",
+  "keys",
+  "workload",
+  "zipf",
+  "stall",
+  "threads",
+  "bagSize",
+  "seconds",
+  "maxMemory",
+  "checked",
+  "sampleLatency",
+] as const satisfies readonly (keyof TrialSpec)[];
+
+export type Setting = (typeof SETTINGS)[number];
+
+/** Figures are null where no trial gave one. Invalid trials give none. */
+export interface Row extends Omit<TrialSpec, "seed"> {
+  /** All of the row's trials, the invalid ones too. */
+  trials: Trial[];
+  /** The worst status among them. */
+  status: Trial["status"];
+  /** Operations per second. A trial that ran out of memory counts for the time that it ran. */
+  throughput: Spread | null;
+  /** The first reclaimer of the row's cell. */
+  baseline: string;
+  /** Throughput over the baseline's; null for the baseline itself. */
+  ratio: Spread | null;
+  /** The worst of the trials, as is `peakBytes`. */
+  peakGarbage: number | null;
+  garbageBound: number | null;
+  peakBytes: number | null;
+  /** The median of the trials, as are `restarts` and each percentile of `latency`. */
+  signals: number | null;
+  restarts: number | null;
+  latency: Omit<Latency, "samples"> | null;
+}
+
+/** A figure of one trial, or null if the trial does not have it. */
+export type Measure = (trial: Trial) => number | null;
+
+export const throughputOf: Measure = (trial) => (trial.elapsedSeconds > 0 ? trial.opsPerSecond : null);
+
+export function spreadOf(trials: readonly Trial[], measure: Measure): Spread | null {
+  const values: number[] = trials.flatMap((trial) =>
+    trial.status === "invalid" ? [] : (measure(trial) ?? []),
+  );
+  const [least, most] = extent(values);
+  if (least === undefined) return null;
+  return { median: median(values) ?? least, min: least, max: most, count: values.length };
+}
+
+/** The ratio of the medians. Its spread runs from the worst trial over the best to the best over the worst. */
+export function ratioOf(top: Spread | null, bottom: Spread | null): Spread | null {
+  if (!top || !bottom || bottom.min === 0) return null;
+  return {
+    median: top.median / bottom.median,
+    min: top.min / bottom.max,
+    max: top.max / bottom.min,
+    count: Math.min(top.count, bottom.count),
+  };
+}
+
+/** Groups by the settings that are not `ignored`, in order of first appearance. */
+export function groupBySettings<T extends Pick<TrialSpec, Setting>>(
+  items: readonly T[],
+  ignored: readonly Setting[] = [],
+): [T, ...T[]][] {
+  const settings: Setting[] = SETTINGS.filter((setting) => !ignored.includes(setting));
+  return groups(items, (item) => JSON.stringify(settings.map((setting) => item[setting]))).map(
+    ([, members]) => members as [T, ...T[]],
+  );
+}
+
+/** The rows of each cell stand together, in the order that the trials came in. */
+export function summarize(trials: readonly Trial[]): Row[] {
+  return groupBySettings(trials).flatMap((cell) => {
+    const baseline: string = cell[0].reclaimer;
+    const base: Spread | null = spreadOf(
+      cell.filter((trial) => trial.reclaimer === baseline),
+      throughputOf,
+    );
+    const settings = Object.fromEntries(SETTINGS.map((setting) => [setting, cell[0][setting]]));
+    return groups(cell, (trial) => trial.reclaimer).map(([reclaimer, own]): Row => {
+      const measured = figuresOf(own);
+      const ratio: Spread | null = reclaimer === baseline ? null : ratioOf(measured.throughput, base);
+      return { ...(settings as Pick<TrialSpec, Setting>), reclaimer, baseline, ratio, ...measured };
+    });
+  });
+}
+
+function figuresOf(trials: Trial[]): Omit<Row, keyof TrialSpec | "baseline" | "ratio"> {
+  const worst = (measure: Measure): number | null => spreadOf(trials, measure)?.max ?? null;
+  const typical = (measure: Measure): number | null => spreadOf(trials, measure)?.median ?? null;
+  const has = (status: Trial["status"]): boolean => trials.some((trial) => trial.status === status);
+  const [p50, p99, p999] = (["p50", "p99", "p999"] as const).map((percentile) =>
+    typical((trial) => trial.latency?.[percentile] ?? null),
+  );
+  return {
+    trials,
+    status: (["invalid", "out-of-memory"] as const).find(has) ?? "ok",
+    throughput: spreadOf(trials, throughputOf),
+    peakGarbage: worst((trial) => trial.peakGarbage),
+    garbageBound: max(trials, (trial) => trial.garbageBound) ?? null,
+    peakBytes: worst((trial) => trial.peakBytes),
+    signals: typical((trial) => trial.signals),
+    restarts: typical((trial) => trial.restarts),
+    latency: p50 == null || p99 == null || p999 == null ? null : { p50, p99, p999 },
+  };
+}
