@@ -55,6 +55,10 @@ export type Measure = (trial: Trial) => number | null;
 
 export const throughputOf: Measure = (trial) => (trial.elapsedSeconds > 0 ? trial.opsPerSecond : null);
 
+export function perRetired(counter: "signals" | "restarts"): Measure {
+  return (trial) => (trial.retired > 0 ? trial[counter] / trial.retired : null);
+}
+
 export function spreadOf(trials: readonly Trial[], measure: Measure): Spread | null {
   const values: number[] = trials.flatMap((trial) =>
     trial.status === "invalid" ? [] : (measure(trial) ?? []),
@@ -65,7 +69,7 @@ export function spreadOf(trials: readonly Trial[], measure: Measure): Spread | n
 }
 
 /** The ratio of the medians. Its spread runs from the worst trial over the best to the best over the worst. */
-export function ratioOf(top: Spread | null, bottom: Spread | null): Spread | null {
+function ratioOf(top: Spread | null, bottom: Spread | null): Spread | null {
   if (!top || !bottom || bottom.min === 0) return null;
   return {
     median: top.median / bottom.median,

@@ -1,0 +1,230 @@
+// What the paper claims (Singh, Brown and Mashtizadeh, PPoPP 2021), each as something that can be computed.
+import type { Trial, TrialSpec } from "../harness/trial.ts";
+import { type Measure, perRetired, throughputOf } from "./summary.ts";
+
+/** The ratio of a measure between two trials that differ only in what `top` and `bottom` name. */
+export interface Check {
+  label: string;
+  measure: Measure;
+  top: Partial<TrialSpec>;
+  /** Null if `measure` is a ratio already, and must meet the threshold in every trial. */
+  bottom: Partial<TrialSpec> | null;
+  needs: "above" | "below";
+  threshold: number;
+}
+
+export interface Claim {
+  experiment: string;
+  statement: string;
+  /** The paper's own figure, where it gives one. */
+  paper: string;
+  /** The cores that the effect takes, where the paper ties it to many threads. */
+  cores?: number;
+  covers(trial: Trial, cores: number): boolean;
+  checks(cores: number, mostThreads: number): Check[];
+}
+
+/** The paper does not define "comparable" or "about the same". Here they mean within a tenth. */
+const COMPARABLE = 0.9;
+const SAME_MEMORY = 1.1;
+/** The fewest threads that the paper measures. */
+const FIRST_THREAD_COUNT = 24;
+
+function speed(label: string, top: Check["top"], bottom: Check["top"], threshold: number): Check {
+  return { label, measure: throughputOf, top, bottom, needs: "above", threshold };
+}
+
+function against(rivals: readonly string[], threshold: number): () => Check[] {
+  return () =>
+    rivals.map((rival) => speed(`nbr+ / ${rival}`, { reclaimer: "nbr+" }, { reclaimer: rival }, threshold));
+}
+
+function memoryWhenStalled(reclaimers: readonly string[], needs: Check["needs"]): () => Check[] {
+  return () =>
+    reclaimers.map((reclaimer) => ({
+      label: `${reclaimer}, frozen / not`,
+      measure: (trial) => trial.peakBytes,
+      top: { reclaimer, stall: "frozen" },
+      bottom: { reclaimer, stall: null },
+      needs,
+      threshold: SAME_MEMORY,
+    }));
+}
+
+const on = (structure: string, keys: number, workload?: string) => (trial: Trial) =>
+  trial.structure === structure && trial.keys === keys && (!workload || trial.workload === workload);
+const tree = on("dgt", 2e6);
+const list = on("lazylist", 2e4);
+const oversubscribedList: Claim["covers"] = (trial, cores) => list(trial) && trial.threads > cores;
+const hmAt = (keys: number) => (trial: Trial) => on("hm", keys)(trial) || on("hm-restart", keys)(trial);
+
+const NBR_RESTARTING = { reclaimer: "nbr+", structure: "hm-restart" };
+const DEBRA_RESTARTING = { reclaimer: "debra", structure: "hm-restart" };
+const DEBRA_GOING_ON = { reclaimer: "debra", structure: "hm" };
+const againstBothLists = (threshold: number) => (): Check[] => [
+  speed("nbr+ / debra on hm-restart", NBR_RESTARTING, DEBRA_RESTARTING, threshold),
+  speed("nbr+ / debra on hm", NBR_RESTARTING, DEBRA_GOING_ON, threshold),
+];
+
+export const CLAIMS: readonly Claim[] = [
+  {
+    experiment: "e1",
+    statement: "In the tree, NBR+ matches or outperforms its competitors.",
+    paper: "at nearly all points",
+    covers: tree,
+    checks: against(["debra", "qsbr", "rcu", "ibr"], COMPARABLE),
+  },
+  {
+    experiment: "e1",
+    statement: "In the tree, NBR+ is faster than hazard pointers.",
+    paper: "up to 1.17",
+    covers: tree,
+    checks: against(["hp"], 1),
+  },
+  {
+    experiment: "e1",
+    statement: "In the tree at 50i-50d, NBR+ overtakes DEBRA after 96 threads.",
+    paper: "up to 1.38",
+    cores: 96,
+    covers: on("dgt", 2e6, "50i-50d"),
+    checks: against(["debra"], 1),
+  },
+  {
+    experiment: "e1",
+    statement: "In the tree at 25i-25d, NBR+ overtakes DEBRA after 120 threads.",
+    paper: "up to 1.12",
+    cores: 120,
+    covers: on("dgt", 2e6, "25i-25d"),
+    checks: against(["debra"], 1),
+  },
+  {
+    experiment: "e1",
+    statement: "In the tree at 5i-5d, NBR+ is comparable to DEBRA.",
+    paper: "up to 1.10",
+    covers: on("dgt", 2e6, "5i-5d"),
+    checks: against(["debra"], COMPARABLE),
+  },
+  {
+    experiment: "e1",
+    statement: "In the list, NBR+ is faster than DEBRA.",
+    paper: "1.15",
+    covers: list,
+    checks: against(["debra"], 1),
+  },
+  {
+    experiment: "e1",
+    statement: "In the list, with more threads than cores, NBR+ is comparable to the epoch schemes.",
+    paper: "",
+    covers: oversubscribedList,
+    checks: against(["debra", "qsbr", "rcu"], COMPARABLE),
+  },
+  {
+    experiment: "e1",
+    statement: "In the list, with more threads than cores, NBR+ is twice as fast as hazard pointers.",
+    paper: "2, and up to 3.43",
+    covers: oversubscribedList,
+    checks: against(["hp"], 2),
+  },
+  {
+    experiment: "e1",
+    statement: "In the list, with more threads than cores, NBR+ is over 50% faster than IBR.",
+    paper: "over 1.5",
+    covers: oversubscribedList,
+    checks: against(["ibr"], 1.5),
+  },
+  {
+    experiment: "e1",
+    statement: "NBR+ performs consistently with more threads than cores.",
+    paper: "",
+    covers: (trial) => tree(trial) || list(trial),
+    checks: (cores, mostThreads) => {
+      const threads: number = Math.max(mostThreads, cores + 1);
+      const label = `nbr+, ${threads} / ${cores} threads`;
+      return [
+        speed(label, { reclaimer: "nbr+", threads }, { reclaimer: "nbr+", threads: cores }, COMPARABLE),
+      ];
+    },
+  },
+  {
+    experiment: "e2",
+    statement: "NBR and NBR+ bound their garbage, even with a stalled thread.",
+    paper: "proved",
+    covers: (trial) => trial.stall !== null,
+    checks: () =>
+      ["nbr+", "nbr"].map((reclaimer) => ({
+        label: `${reclaimer}, peak garbage / bound`,
+        measure: (trial) => (trial.garbageBound ? trial.peakGarbage / trial.garbageBound : null),
+        top: { reclaimer },
+        bottom: null,
+        needs: "below",
+        threshold: 1,
+      })),
+  },
+  {
+    experiment: "e2",
+    statement:
+      "With a stalled thread, the peak memory of NBR+, hazard pointers and IBR stays about the same.",
+    paper: "",
+    covers: tree,
+    checks: memoryWhenStalled(["nbr+", "hp", "ibr"], "below"),
+  },
+  {
+    experiment: "e2",
+    statement: "With a stalled thread, the peak memory of DEBRA and RCU grows.",
+    paper: "",
+    covers: tree,
+    checks: memoryWhenStalled(["debra", "rcu"], "above"),
+  },
+  {
+    experiment: "e3",
+    statement: "In the (a,b)-tree at 2M keys, NBR+ is faster than DEBRA, especially with many threads.",
+    paper: "",
+    cores: FIRST_THREAD_COUNT,
+    covers: on("abtree", 2e6),
+    checks: against(["debra"], 1),
+  },
+  {
+    experiment: "e3",
+    statement: "In the (a,b)-tree at 200 keys, NBR+ is comparable to DEBRA.",
+    paper: "",
+    covers: on("abtree", 200),
+    checks: against(["debra"], COMPARABLE),
+  },
+  {
+    experiment: "e4",
+    statement: "At 20k keys, NBR+ is faster than DEBRA, whether or not DEBRA's list restarts.",
+    paper: "",
+    covers: hmAt(2e4),
+    checks: againstBothLists(1),
+  },
+  {
+    experiment: "e4",
+    statement: "At 20k keys, restarts ease contention, so that DEBRA is slightly faster with them.",
+    paper: "",
+    cores: FIRST_THREAD_COUNT,
+    covers: hmAt(2e4),
+    checks: () => [speed("debra, hm-restart / hm", DEBRA_RESTARTING, DEBRA_GOING_ON, 1)],
+  },
+  {
+    experiment: "e4",
+    statement: "At 200 keys, NBR+ is comparable to DEBRA on either list.",
+    paper: "",
+    covers: hmAt(200),
+    checks: againstBothLists(COMPARABLE),
+  },
+  {
+    experiment: "mail",
+    statement: "NBR+ sends fewer signals than NBR. Here: posts per retired record.",
+    paper: "",
+    covers: (trial) => trial.threads > 1,
+    checks: () =>
+      [{}, { threads: 16 }].map((only: Check["top"]) => ({
+        label: only.threads ? `nbr+ / nbr, ${only.threads} threads` : "nbr+ / nbr",
+        measure: perRetired("signals"),
+        top: { reclaimer: "nbr+", ...only },
+        bottom: { reclaimer: "nbr", ...only },
+        needs: "below",
+        threshold: 1,
+      })),
+  },
+];

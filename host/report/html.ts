@@ -1,0 +1,208 @@
+// The report: one HTML file that needs no other. It is built as elements, so text from results stays text.
+import { groups, rollup } from "d3-array";
+import { EXPERIMENTS } from "../harness/experiments.ts";
+import type { Trial } from "../harness/trial.ts";
+import { type Chart, chartsOf } from "./charts.ts";
+import { drawChart } from "./draw.ts";
+import { describeEnvironment, formatRange, formatRatio, plural, printable } from "./format.ts";
+import { byEnvironment } from "./merge.ts";
+import type { Results } from "./results.ts";
+import { STYLE } from "./style.ts";
+import { tableOf } from "./table.ts";
+import { type Finding, judge } from "./verdicts.ts";
+
+type Child = Node | string;
+type Build = (tag: string, attributes: Record<string, string>, ...children: Child[]) => Element;
+
+interface Section {
+  title: string;
+  content: Child[];
+}
+
+const TITLE = "Neutralization based reclamation on WebAssembly threads";
+/** Fits a phone, and three to a row as in the paper. */
+const CHART_WIDTH = 400;
+
+const METHOD: readonly string[] = [
+  "A trial prefills the structure to half of its key range, runs for a fixed time, and then checks the keys " +
+    "and the structure's invariants. Invalid trials count in no figure. A trial that ran out of memory " +
+    "counts for the time that it ran.",
+  "Charts show the median of the trials, and a whisker or band from the least to the greatest. In the " +
+    "tables, garbage (in records) and memory are the peaks of the worst trial; signals, restarts and latency " +
+    "are medians.",
+  "A claim's ratio is the median over pairs of trials with the same settings and seed, across all the thread " +
+    "counts and workloads that it covers. Its interval is the median's 95% confidence interval by the sign " +
+    "test, or the whole range with fewer than six pairs. A claim holds or fails only if the whole interval " +
+    "is on one side of the threshold; with fewer than six pairs, by more than its own width. A bound must " +
+    "hold in every trial. “Comparable” and “about the same” are taken as within a tenth.",
+  "Where the paper ties an effect to many threads and the machine has fewer cores, the ratio is shown but " +
+    "not judged.",
+];
+
+export function renderReport(list: readonly Results[], document: Document): string {
+  const h: Build = (tag, attributes, ...children) => {
+    const element: Element = document.createElement(tag);
+    for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+    element.append(...children);
+    return element;
+  };
+  const parts: Results[] = byEnvironment(list);
+  const charts: Chart[] = chartsOf(list);
+  const experiments = new Set(parts.flatMap((part) => part.trials.map((trial) => trial.experiment)));
+  const sections: Section[] = [
+    { title: "The paper's claims", content: claims(h, parts) },
+    ...[...experiments].map((name) => {
+      const drawn = charts
+        .filter((chart) => chart.experiment === name)
+        .map((chart) => drawChart(chart, { document, width: CHART_WIDTH }));
+      return experimentSection(h, name, drawn, parts);
+    }),
+    { title: "Method", content: METHOD.map((text) => h("p", {}, text)) },
+  ];
+  const head: Element = h(
+    "head",
+    {},
+    h("meta", { charset: "utf-8" }),
+    h("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }),
+    h("title", {}, TITLE),
+    h("style", {}, STYLE),
+  );
+  const body: Element = h(
+    "body",
+    {},
+    h("h1", {}, TITLE),
+    h(
+      "p",
+      {},
+      "Results of nbr-wasm, beside Singh, Brown and Mashtizadeh, ",
+      h("cite", {}, "NBR: Neutralization Based Reclamation"),
+      " (PPoPP 2021). The paper measured C++ with POSIX signals, at 24 to 252 threads on 192 hardware threads. " +
+        "Here a signal is a post to a mailbox in shared memory.",
+    ),
+    h("ul", {}, ...parts.map((part) => h("li", {}, provenance(part)))),
+    h("nav", {}, ...sections.map(({ title }, i) => h("a", { href: `#section-${i}` }, title))),
+    ...sections.map(({ title, content }, i) =>
+      h("section", { id: `section-${i}` }, h("h2", {}, title), ...content),
+    ),
+  );
+  return `<!doctype html>\n${h("html", { lang: "en" }, head, body).outerHTML}\n`;
+}
+
+function provenance({ environment, trials }: Results): string {
+  const count = (status: Trial["status"]): number => trials.filter((trial) => trial.status === status).length;
+  return (
+    `${describeEnvironment(environment)}, nbr-wasm ${printable(environment.version)}: ` +
+    `${plural(trials.length, "trial")}, ${count("invalid")} invalid, ${count("out-of-memory")} out of memory.`
+  );
+}
+
+/** Such as "12 hold, 1 fails, 4 need more cores". Empty if nothing was measured. */
+export function tally(findings: readonly Finding[]): string {
+  const counts = rollup(
+    findings,
+    (alike) => alike.length,
+    (finding) => finding.verdict,
+  );
+  return (["holds", "fails", "inconclusive", "needs more cores"] as const)
+    .flatMap((verdict) => {
+      const count: number | undefined = counts.get(verdict);
+      return count ? `${count} ${count === 1 ? verdict : verdict.replace(/^(\w+)s\b/, "$1")}` : [];
+    })
+    .join(", ");
+}
+
+function claims(h: Build, parts: readonly Results[]): Child[] {
+  const content: Child[] = parts.flatMap((part) => {
+    const all: Finding[] = judge(part);
+    const measured: Finding[] = all.filter((finding) => finding.ratio);
+    if (measured.length === 0) return [];
+    const missing: number = all.length - measured.length;
+    const rest: string = missing > 0 ? ` ${missing} more had no trials.` : "";
+    const header = ["Claim", "Paper", "Ratio", "Must be", "Here", "Interval", "Verdict"];
+    return [
+      ...(parts.length > 1 ? [h("h3", {}, describeEnvironment(part.environment))] : []),
+      h("p", {}, `Of ${plural(measured.length, "comparison")}: ${tally(measured)}.${rest}`),
+      h(
+        "table",
+        { class: "claims" },
+        h("thead", {}, h("tr", {}, ...header.map((name) => h("th", {}, name)))),
+        ...groups(measured, (finding) => finding.claim).map(([, findings]) =>
+          h(
+            "tbody",
+            {},
+            ...findings.map((finding, i) => claimRow(h, finding, i === 0 ? findings.length : 0)),
+          ),
+        ),
+      ),
+    ];
+  });
+  if (content.length > 0) return content;
+  return [
+    h("p", {}, "These trials bear on none of them. ", h("code", {}, "nbr experiment all"), " tests them."),
+  ];
+}
+
+function claimRow(h: Build, { claim, check, ratio, verdict }: Finding, rowspan: number): Element {
+  const span = { rowspan: String(rowspan) };
+  const name: string = claim.experiment.replace(/^./, (letter) => letter.toUpperCase());
+  const sign: string = check.needs === "above" ? ">" : check.bottom ? "<" : "≤";
+  const samples: string = plural(ratio?.count ?? 0, check.bottom ? "pair" : "trial");
+  const cores: string = verdict === "needs more cores" ? ` (${claim.cores})` : "";
+  return h(
+    "tr",
+    {},
+    ...(rowspan > 0
+      ? [
+          h("td", { ...span, class: "statement" }, h("b", {}, name), ` ${claim.statement}`),
+          h("td", { ...span, class: "paper" }, claim.paper),
+        ]
+      : []),
+    h("td", { class: "compared" }, check.label),
+    h("td", { class: "threshold" }, `${sign} ${check.threshold}`),
+    h("td", { class: "here" }, ratio ? formatRatio(ratio.median) : ""),
+    h("td", { class: "interval" }, [formatRange(ratio, formatRatio), samples].filter(Boolean).join(", ")),
+    h("td", { class: `verdict ${verdict.replaceAll(" ", "-")}` }, verdict + cores),
+  );
+}
+
+function experimentSection(
+  h: Build,
+  name: string | null,
+  charts: Element[],
+  parts: readonly Results[],
+): Section {
+  const known = EXPERIMENTS.find((experiment) => experiment.name === name);
+  const tables: Element[] = parts.flatMap(({ environment, trials }) => {
+    const own: Trial[] = trials.filter((trial) => trial.experiment === name);
+    return own.length > 0 ? figures(h, own, describeEnvironment(environment)) : [];
+  });
+  return {
+    title: known?.title ?? printable(name ?? "Benchmarks"),
+    content: [
+      ...(known ? [h("p", {}, known.question)] : []),
+      h("div", { class: "charts" }, ...charts),
+      ...tables,
+    ],
+  };
+}
+
+function figures(h: Build, trials: readonly Trial[], machine: string): Element {
+  const { caption, header, align, cells, rows, notes } = tableOf(trials);
+  const line = (tag: string, texts: readonly string[], status = "ok"): Element =>
+    h("tr", { class: status }, ...texts.map((text, i) => h(tag, { class: align[i] ?? "left" }, text)));
+  const table: Element = h(
+    "table",
+    { class: "figures" },
+    h("thead", {}, line("th", header)),
+    h("tbody", {}, ...cells.map((texts, i) => line("td", texts, rows[i]?.status))),
+  );
+  const isOpen: boolean = rows.length <= 16 || rows.some((row) => row.status === "invalid");
+  return h(
+    "details",
+    isOpen ? { open: "" } : {},
+    h("summary", {}, `Figures for ${machine}`),
+    h("p", {}, caption),
+    h("div", { class: "scroll" }, table),
+    ...notes.map((note) => h("p", { class: "note" }, note)),
+  );
+}

@@ -1,0 +1,27 @@
+// How each reclaimer looks. The colours are Okabe and Ito's, which stay apart for colour-blind readers.
+// Each reclaimer has a symbol too, for print.
+import type { SymbolName } from "@observablehq/plot";
+
+export interface Look {
+  color: string;
+  symbol: SymbolName;
+}
+
+const LOOKS = new Map<string, Look>([
+  ["nbr+", { color: "#0072b2", symbol: "circle" }],
+  ["nbr", { color: "#56b4e9", symbol: "diamond" }],
+  ["debra", { color: "#d55e00", symbol: "square" }],
+  ["qsbr", { color: "#e69f00", symbol: "diamond2" }],
+  ["rcu", { color: "#cc79a7", symbol: "wye" }],
+  ["ibr", { color: "#009e73", symbol: "star" }],
+  // The palette's black, which turns white on a dark page.
+  ["hp", { color: "currentColor", symbol: "triangle" }],
+  ["none", { color: "#999999", symbol: "cross" }],
+]);
+
+export function lookOf(reclaimer: string): Look {
+  return LOOKS.get(reclaimer) ?? { color: "#8c6d31", symbol: "hexagon" };
+}
+
+export const LIGHT = { text: "#1b1f24", background: "#ffffff" };
+export const DARK = { text: "#e3e6ea", background: "#14171c" };

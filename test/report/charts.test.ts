@@ -1,0 +1,108 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { parseHTML } from "linkedom";
+import { RECLAIMERS } from "../../host/catalog.ts";
+import { chartsOf } from "../../host/report/charts.ts";
+import { toCsv } from "../../host/report/csv.ts";
+import { drawChart } from "../../host/report/draw.ts";
+import { renderReport } from "../../host/report/html.ts";
+import { lookOf } from "../../host/report/palette.ts";
+import { FIREFOX, NODE, repeats, resultsOf, trial } from "./trials.ts";
+
+const { document } = parseHTML("<html></html>");
+const chartsFor = (...trials) => chartsOf([resultsOf(trials)]);
+const textsOf = (chart, width) =>
+  [...drawChart(chart, { document, width }).querySelectorAll("text")].map((text) => text.textContent);
+
+test("each reclaimer has a colour and a symbol of its own", () => {
+  for (const trait of ["color", "symbol"]) {
+    const looks = [...RECLAIMERS, { name: "unknown" }].map(({ name }) => lookOf(name)[trait]);
+    assert.equal(new Set(looks).size, looks.length);
+  }
+});
+
+test("several thread counts make lines, with units, a legend and the core count", () => {
+  const trials = [1, 2, 64].flatMap((threads) =>
+    repeats([1, 3, 8], { threads, keys: 2e6, bagSize: threads }),
+  );
+  const [chart] = chartsFor(...trials);
+  assert.equal(chart.name, "throughput-dgt-2M-50i-50d");
+  assert.deepEqual(chart.points[2], {
+    ...{ reclaimer: "nbr+", variant: "", x: 64, outOfMemory: false },
+    value: { median: 3e6, min: 1e6, max: 8e6, count: 3 },
+  });
+  for (const text of ["million operations per second", "nbr+", "2 cores", "64"]) {
+    assert.ok(textsOf(chart, 320).includes(text), text);
+  }
+});
+
+test("one thread count makes bars, which say what went wrong", () => {
+  const [chart] = chartsFor(
+    trial({ status: "out-of-memory" }),
+    trial({ reclaimer: "hp", status: "invalid" }),
+  );
+  assert.equal(chart.x, null);
+  assert.match(chart.subtitle, /1 invalid trial left out/);
+  for (const text of ["1.00, out of memory", "no figure"]) assert.ok(textsOf(chart).includes(text), text);
+});
+
+test("trials that differ in more than their seed are never averaged", () => {
+  const variantsOf = (...list) => chartsOf(list)[0].points.map((point) => point.variant);
+  const here = resultsOf([trial()]);
+  assert.deepEqual(variantsOf(here, resultsOf([trial()], FIREFOX)), ["Node 20", "Firefox 153"]);
+  assert.deepEqual(variantsOf(here, resultsOf([trial()], { ...NODE, cores: 4 })), [
+    "Node 20 #1",
+    "Node 20 #2",
+  ]);
+  assert.deepEqual(variantsOf(here, resultsOf([trial({ bagSize: 8 })])), ["bags of 1024", "bags of 8"]);
+  const lists = ["hm", "hm-restart"].map((structure) => trial({ structure, experiment: "e4" }));
+  assert.deepEqual(variantsOf(resultsOf(lists)), ["hm", "hm-restart"]);
+});
+
+test("garbage over time lines up trials that sampled at different moments", () => {
+  const sampled = (seconds, records) => trial({ experiment: "e2", garbageOverTime: [[seconds, records]] });
+  const { points, bound } = chartsFor(sampled(0.999, 10), sampled(1, 30)).find(({ x }) => x === "time");
+  assert.deepEqual(
+    points.map(({ x, value }) => [x, value.min, value.max]),
+    [[1, 10, 30]],
+  );
+  assert.deepEqual(bound, { reclaimer: "nbr+", records: 2048 });
+});
+
+test("names are unique, and stay inside their folder", () => {
+  const names = chartsFor(...["../a", "..\\A", "x".repeat(999)].map((structure) => trial({ structure }))).map(
+    ({ name }) => name.toLowerCase(),
+  );
+  assert.equal(new Set(names).size, 6);
+  for (const name of names) assert.match(name, /^\w[\w.-]{1,110}$/);
+});
+
+test("zeros, invalid trials and no trials at all draw without a NaN", () => {
+  const nothing = { opsPerSecond: 0, peakBytes: 0, peakGarbage: 0, signals: 0, garbageOverTime: [[0, 0]] };
+  const trials = [null, "mail", "bags"].flatMap((experiment) =>
+    [1, 2].map((threads) => trial({ ...nothing, experiment, threads, bagSize: 0 })),
+  );
+  for (const some of [trials, trials.map((one) => ({ ...one, status: "invalid" })), []]) {
+    assert.doesNotMatch(renderReport([resultsOf(some)], document), /NaN|Infinity|undefined/);
+  }
+});
+
+test("text from a file stays text in the report and in the SVG", () => {
+  const text = '</title></style></svg><script>alert(1)</script><i x="&\u0000';
+  const fields = { structure: text, reclaimer: text, workload: text, experiment: text };
+  const trials = [trial(fields), trial({ ...fields, threads: 4, status: "invalid", problem: text })];
+  const list = [resultsOf(trials, { engine: text, cores: 2, version: text, cpu: text }), resultsOf(trials)];
+  const svgs = chartsOf(list).map((chart) => drawChart(chart, { document, standalone: true }).outerHTML);
+  for (const markup of [renderReport(list, document), ...svgs]) {
+    assert.match(markup, /&lt;script&gt;/);
+    assert.doesNotMatch(markup, /<script|<i |&(?!\w+;|#\d+;)|\0/);
+  }
+});
+
+test("the CSV has a line for each trial, with its environment, and no formula", () => {
+  const trials = [trial({ structure: "=1+1", reclaimer: "@a", workload: 'x;=2,"y"' })];
+  const [header, first, second] = toCsv([resultsOf(trials), resultsOf([trial()], FIREFOX)]).split("\n");
+  assert.match(header, /^experiment,structure,reclaimer,.*,engine,cores,cpu,version$/);
+  assert.match(first, /^,'=1\+1,'@a,2,20000,"x;=2,""y""",.*,Node 20,2,,0\.1\.0$/);
+  assert.match(second, /^,dgt,nbr\+,.*,Firefox 153,8,,0\.1\.0$/);
+});

@@ -1,0 +1,80 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { judge } from "../../host/report/verdicts.ts";
+import { NODE, repeats, resultsOf, trial } from "./trials.ts";
+
+const TREE = { experiment: "e1", keys: 2e6 };
+
+/** Trials in which NBR+ is as many times faster than the rival as each ratio says. */
+function race(rival, ratios, fields = {}) {
+  const ones = ratios.map(() => 1);
+  return [
+    ...repeats(ratios, { ...TREE, ...fields }),
+    ...repeats(ones, { ...TREE, ...fields, reclaimer: rival }),
+  ];
+}
+
+function finding(statement, trials, cores = 2) {
+  return judge(resultsOf(trials, { ...NODE, cores })).find(({ claim }) => statement.test(claim.statement));
+}
+
+const fasterThanHp = (ratios, fields) => finding(/tree.*faster than hazard/, race("hp", ratios, fields));
+
+for (const [ratios, verdict] of [
+  [[1.01, 1.1, 1.2, 1.3, 1.4, 1.5], "holds"],
+  [[0.99, 0.9, 0.8, 0.7, 0.6, 0.5], "fails"],
+  [[0.99, 1.1, 1.2, 1.3, 1.4, 1.5], "inconclusive"],
+  [[1.01, 1.2], "inconclusive"],
+  [[1.5, 1.6], "holds"],
+  [[5], "inconclusive"],
+  [[], "not measured"],
+]) {
+  test(`with ratios of [${ratios}], the verdict on "faster" is: ${verdict}`, () => {
+    assert.equal(fasterThanHp(ratios).verdict, verdict);
+  });
+}
+
+test("the interval is the sign test's: of 20 ratios, from the 6th to the 15th", () => {
+  const { ratio } = fasterThanHp(Array.from({ length: 20 }, (_, i) => i + 1));
+  assert.deepEqual(ratio, { median: 10.5, min: 6, max: 15, count: 20 });
+});
+
+test("trials are paired by seed, so a slow spell cancels out", () => {
+  const trials = [...repeats([2, 20], TREE), ...repeats([1, 10], { ...TREE, reclaimer: "hp" }).reverse()];
+  assert.deepEqual(finding(/tree.*hazard/, trials).ratio, { median: 2, min: 2, max: 2, count: 2 });
+});
+
+test("only valid trials that ran as the experiment does are evidence", () => {
+  for (const fields of [
+    { status: "invalid" },
+    { checked: true },
+    { zipf: 1 },
+    { stall: "frozen" },
+    { keys: 9 },
+  ]) {
+    assert.equal(fasterThanHp([2, 2], fields).verdict, "not measured");
+  }
+  assert.equal(fasterThanHp([2, 2], { experiment: null }).verdict, "holds");
+});
+
+test("a claim about 96 threads needs that many cores, and then looks only at that many threads", () => {
+  const trials = [...race("debra", [2, 2], { threads: 2 }), ...race("debra", [0.5, 0.5], { threads: 96 })];
+  assert.equal(finding(/after 96/, trials).verdict, "needs more cores");
+  assert.equal(finding(/after 96/, trials, 192).verdict, "fails");
+});
+
+test("one trial over the garbage bound breaks the claim", () => {
+  const stalled = (peakGarbage) => trial({ experiment: "e2", stall: "frozen", peakGarbage });
+  const within = Array.from({ length: 30 }, () => stalled(2048));
+  assert.equal(finding(/bound their garbage/, within).verdict, "holds");
+  assert.equal(finding(/bound their garbage/, [...within, stalled(2049)]).verdict, "fails");
+});
+
+test("memory with a frozen thread is compared with memory without one", () => {
+  const trials = ["nbr+", "debra"].flatMap((reclaimer) => [
+    ...repeats([1, 1], { keys: 2e6, reclaimer, peakBytes: 100 }),
+    ...repeats([1, 1], { keys: 2e6, reclaimer, peakBytes: 300, stall: "frozen" }),
+  ]);
+  assert.equal(finding(/stays about the same/, trials).verdict, "fails");
+  assert.equal(finding(/DEBRA and RCU grows/, trials).verdict, "holds");
+});
