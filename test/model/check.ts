@@ -135,8 +135,8 @@ const variants: Variant[] = [
   },
   {
     name: "a full bag waits for one more record",
-    from: "size >= bagSize",
-    to: "size > bagSize",
+    from: "inLimbo >= bagSize",
+    to: "inLimbo > bagSize",
     defines: nbrReader,
     violates: "boundExceeded",
   },

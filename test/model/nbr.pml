@@ -5,6 +5,9 @@
  * An update unlinks the head with a CAS and retires it. The last thread joins at any moment, and any
  * thread may stop for ever at any step. Memory is sequentially consistent.
  *
+ * It follows assembly/reclaimers/{nbr,nbr-plus,bag}.ts and assembly/threads/. Left out: parking, leaving and
+ * the reuse of a slot, recovery of a dead thread, memory growth, and more than one reservation per thread.
+ *
  * An `atomic` block holds at most one access to the protocol's shared words, so it hides no race.
  * Locals are zeroed once they are dead, which only merges states.
  *
@@ -18,11 +21,13 @@
 
 #define THREADS 3
 #define LATE (THREADS - 1)
-#define LOW_WATERMARK 1
+#define LOW_WATERMARK 1 /* half the bag in the code; lower here, so that short runs piggyback */
+#define CATCH_UP_RATE 4
 #define RECORDS (UPDATES0 + UPDATES1 + UPDATES2 + 2)
 #define RESERVATIONS ((UPDATES0 > 0) + (UPDATES1 > 0) + (UPDATES2 > 0))
 #define BOUND (bagSize > RESERVATIONS + 1 -> bagSize : RESERVATIONS + 1)
 #define BAG_ROOM 5
+#define inLimbo (size - safe)
 
 /*
  * Records are 1..RECORDS. Freeing one marks every pointer to it as DANGLING, and the mark outlives
@@ -96,7 +101,8 @@ inline freeOldest() {
     for (k : 1 .. BAG_ROOM - 1) { bag[k - 1] = bag[k] }
     bag[BAG_ROOM - 1] = NULL;
     size--;
-    safe--
+    safe--;
+    bookmark = (snapshotSlots > 0 -> bookmark - 1 : 0)
   }
 }
 
@@ -135,54 +141,68 @@ inline broadcast() {
   od
 }
 
-/* Moves the unreserved records among the oldest `limit` to the front of the bag, as its safe prefix. */
-inline scan(limit) {
+/* Makes safe the unreserved records before position `end`, and starts a new trip. */
+inline scan(end) {
   count = slotsInUse;
   do
   :: atomic {
        slot < count ->
-       for (k : 0 .. limit - 1) { pinned = pinned | ((bag[k] == reservation[slot]) << k) }
+       for (k : safe .. end - 1) { pinned = pinned | ((bag[k] == reservation[slot]) << k) }
        slot++
      }
   :: atomic {
        slot >= count ->
-       for (k : 0 .. limit - 1) {
+       for (k : safe .. end - 1) {
          if
          :: pinned & (1 << k)
          :: else -> kept = bag[safe]; bag[safe] = bag[k]; bag[k] = kept; safe++
          fi
        }
        for (k : 0 .. THREADS - 1) { snapshot[k] = 0 }
-       bookmark = 0; pinned = 0; slot = 0; count = 0
+       snapshotSlots = 0; bookmark = 0; pinned = 0; slot = 0; count = 0
      };
      break
   od
 }
 
-inline takeBookmark() {
-  atomic { bookmark = size; count = slotsInUse }
+inline takeSnapshot() {
+  atomic { bookmark = size; snapshotSlots = slotsInUse }
   do
-  :: atomic { slot < count -> snapshot[slot] = (timestamp[slot] + 1) & ~1; slot++ }
-  :: atomic { slot >= count -> slot = 0; count = 0 }; break
+  :: atomic { slot < snapshotSlots -> snapshot[slot] = (timestamp[slot] + 1) & ~1; slot++ }
+  :: atomic { slot >= snapshotSlots -> slot = 0 }; break
   od
 }
 
 inline tryPiggyback() {
-  count = slotsInUse;
   do
-  :: atomic { slot < count && timestamp[slot] < snapshot[slot] + 2 -> slot++ }
-  :: atomic { slot < count && timestamp[slot] >= snapshot[slot] + 2 -> slot = 0; count = 0 };
+  :: atomic { slot < snapshotSlots && timestamp[slot] < snapshot[slot] + 2 -> slot++ }
+  :: atomic { slot < snapshotSlots && timestamp[slot] >= snapshot[slot] + 2 -> slot = 0 };
      scan(bookmark);
-     atomic { reach(PIGGYBACK, safe > 0) };
+     /* Until its first broadcast, only a piggyback can make a thread's records safe. */
+     atomic { reach(PIGGYBACK, safe > 0 && timestamp[me] == 0) };
      break
-  :: atomic { slot >= count -> slot = 0; count = 0 }; break
+  :: atomic { slot >= snapshotSlots -> slot = 0 }; break
+  od
+}
+
+inline freeSome() {
+  if
+  :: safe > 0 -> freeOldest(); count = (size >= bagSize -> CATCH_UP_RATE - 1 : 0)
+  :: else
+  fi;
+  do
+  :: count > 0 && safe > 0 -> freeOldest(); count--
+  :: else -> count = 0; break
   od
 }
 
 /* The caller has just put a record in the bag. */
 inline reclaim() {
+#if PLUS
+  tryPiggyback();
+#endif
   if
-  :: safe == 0 && size >= bagSize ->
+  :: inLimbo >= bagSize ->
 #if PLUS
      timestamp[me]++;
      broadcast();
@@ -192,18 +212,11 @@ inline reclaim() {
 #endif
      scan(size)
 #if PLUS
-  :: safe == 0 && size < bagSize && size >= LOW_WATERMARK ->
-     if
-     :: bookmark == 0 -> takeBookmark()
-     :: else -> tryPiggyback()
-     fi
+  :: inLimbo < bagSize && inLimbo >= LOW_WATERMARK && snapshotSlots == 0 -> takeSnapshot()
 #endif
   :: else
   fi;
-  if
-  :: safe > 0 -> freeOldest()
-  :: else
-  fi
+  freeSome()
 }
 
 /* ---- Operations ---- */
@@ -249,7 +262,7 @@ inline update() {
 }
 
 proctype Thread(byte me, updates, bagSize) {
-  byte bag[BAG_ROOM], size, safe, bookmark, snapshot[THREADS];
+  byte bag[BAG_ROOM], size, safe, bookmark, snapshotSlots, snapshot[THREADS];
   byte slot, count, pinned;
 
   if
