@@ -1,0 +1,182 @@
+// A lock-free allocator. A small block comes from the thread's cache, else the pool, else a span with free
+// blocks, else a fresh page. A large one is a run of pages.
+//
+// A thread may die between any two instructions. Its cache lives in its slot, where another thread can
+// recover it, and a batch always leaves one place before it enters the next. So a death can leak one batch
+// or one block, and never hands a block out twice.
+
+import { Slots, Thread } from "../threads/slots";
+import { Fault } from "./faults";
+import { FreeBlock, Poison } from "./free-block";
+import { fail } from "./imports";
+import {
+  BATCH_BYTES,
+  CACHE_BYTES,
+  PAGE_BYTES,
+  PAGE_SHIFT,
+  SIZE_CLASSES,
+  SLOT_CACHES,
+  USABLE_PAGES,
+} from "./layout";
+import { Pages } from "./pages";
+import { Pool } from "./pool";
+import { Shared } from "./shared";
+import { MAX_SMALL_BYTES, SizeClass } from "./size-classes";
+import { LARGE, Spans, UNUSED } from "./spans";
+
+const MAX_BATCH_BLOCKS: u32 = 64;
+
+/** Two batches, so that a thread at the edge of one does not go to the pool on every call. */
+@unmanaged
+class Cache {
+  active: usize;
+  activeLength: u32;
+  spare: usize;
+  spareLength: u16;
+  /** The length at which `active` is full. Zero until the first free. */
+  capacity: u16;
+
+  @inline static of(slot: usize, sizeClass: u32): Cache {
+    return changetype<Cache>(slot + SLOT_CACHES + sizeClass * CACHE_BYTES);
+  }
+
+  takeActive(): usize {
+    const batch = this.active;
+    this.active = 0;
+    if (batch) FreeBlock.at(batch).batchLength = this.activeLength;
+    this.activeLength = 0;
+    return batch;
+  }
+
+  takeSpare(): usize {
+    const batch = this.spare;
+    this.spare = 0;
+    this.spareLength = 0;
+    return batch;
+  }
+
+  refill(sizeClass: u32): usize {
+    let batch = this.takeSpare();
+    if (!batch) batch = Pool.pop(sizeClass);
+    if (!batch) batch = Spans.take(sizeClass);
+    if (!batch) {
+      const page = claimPages(1);
+      // Looking for a page empties the pools, which may have brought blocks back to their spans.
+      batch = page ? Spans.carve(page, sizeClass) : Spans.take(sizeClass);
+    }
+    if (batch) this.activeLength = FreeBlock.at(batch).batchLength;
+    return batch;
+  }
+
+  makeRoom(sizeClass: u32): void {
+    this.capacity = u16(
+      min(MAX_BATCH_BLOCKS, max<u32>(1, load<u32>(BATCH_BYTES) / SizeClass.bytes(sizeClass))),
+    );
+    if (this.activeLength < this.capacity) return;
+    if (this.spare) Pool.push(this.takeSpare(), sizeClass);
+    this.spareLength = u16(this.activeLength);
+    this.spare = this.takeActive();
+  }
+}
+
+function claimPages(count: u32): u32 {
+  let page = Pages.claim(count);
+  if (page) return page;
+  Allocator.trim();
+  let usable: u32;
+  do {
+    usable = Shared.load<u32>(USABLE_PAGES);
+    page = Pages.claim(count);
+  } while (!page && Pages.growPast(usable, count));
+  return page;
+}
+
+function allocateLarge(bytes: u32): usize {
+  const count = ((bytes - 1) >> PAGE_SHIFT) + 1;
+  const page = claimPages(count);
+  return page ? Spans.makeLarge(page, count) : 0;
+}
+
+export class Allocator {
+  /** An uninitialised block, aligned to 8 bytes, or 0 when memory has run out. */
+  @inline static allocate(bytes: u32): usize {
+    if (bytes > MAX_SMALL_BYTES) return allocateLarge(bytes);
+    const sizeClass = SizeClass.of(bytes);
+    const cache = Cache.of(Thread.slot, sizeClass);
+    let block = cache.active;
+    if (!block) block = cache.refill(sizeClass);
+    if (block) {
+      cache.active = FreeBlock.at(block).next;
+      cache.activeLength--;
+      if (CHECKED) Poison.onAllocate(block, SizeClass.bytes(sizeClass));
+    }
+    return block;
+  }
+
+  @inline static free(block: usize): void {
+    const kind = Spans.kindOf(block);
+    if (CHECKED && kind == UNUSED) fail(Fault.DoubleFree, block);
+    if (kind == LARGE) {
+      if (CHECKED) Poison.fill(block, Spans.largeBytes(block));
+      Spans.freeLarge(block);
+      return;
+    }
+    if (CHECKED) Poison.onFree(block, SizeClass.bytes(kind));
+    const cache = Cache.of(Thread.slot, kind);
+    if (cache.activeLength >= cache.capacity) cache.makeRoom(kind);
+    FreeBlock.at(block).next = cache.active;
+    cache.active = block;
+    cache.activeLength++;
+  }
+
+  /** The bytes that an allocated block takes. */
+  @inline static sizeOf(block: usize): u32 {
+    const kind = Spans.kindOf(block);
+    return kind == LARGE ? Spans.largeBytes(block) : SizeClass.bytes(kind);
+  }
+
+  /** The bytes that a block of `bytes` would take. */
+  static roundUp(bytes: u32): u32 {
+    return bytes > MAX_SMALL_BYTES
+      ? (bytes + PAGE_BYTES - 1) & ~(PAGE_BYTES - 1)
+      : SizeClass.bytes(SizeClass.of(bytes));
+  }
+
+  /** Gives this thread's cached blocks back to their spans. */
+  static flushCache(): void {
+    for (let sizeClass: u32 = 0; sizeClass < SIZE_CLASSES; sizeClass++) {
+      const cache = Cache.of(Thread.slot, sizeClass);
+      Spans.give(cache.takeActive(), sizeClass);
+      Spans.give(cache.takeSpare(), sizeClass);
+    }
+  }
+
+  /** Empties this thread's cache and the pools, so that spans with no block in use become free pages. */
+  static trim(): void {
+    Allocator.flushCache();
+    for (let sizeClass: u32 = 0; sizeClass < SIZE_CLASSES; sizeClass++) {
+      // Counted down, because other threads may keep the pool from ever running dry.
+      for (let left = i32(Pool.blocks(sizeClass)); left > 0; ) {
+        const batch = Pool.pop(sizeClass);
+        if (!batch) break;
+        left -= FreeBlock.at(batch).batchLength;
+        Spans.give(batch, sizeClass);
+      }
+    }
+  }
+
+  /** The bytes of all allocated blocks: exact when no other thread is running, close otherwise. */
+  static bytesInUse(): i64 {
+    let bytes = Spans.bytesOut();
+    const slots = Slots.inUse();
+    for (let sizeClass: u32 = 0; sizeClass < SIZE_CLASSES; sizeClass++) {
+      let free = Pool.blocks(sizeClass);
+      for (let index: u32 = 0; index < slots; index++) {
+        const cache = Cache.of(Slots.at(index), sizeClass);
+        free += cache.activeLength + cache.spareLength;
+      }
+      bytes -= i64(free) * SizeClass.bytes(sizeClass);
+    }
+    return bytes;
+  }
+}

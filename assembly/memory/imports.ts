@@ -1,0 +1,7 @@
+// Only the checked and scheduled builds call these, so a release build does not import them.
+
+/** Throws. `fault` is a `Fault`. */
+export declare function fail(fault: i32, address: usize): void;
+
+/** Lets another thread run. A `waiting` thread gets nowhere until one has. */
+export declare function yieldPoint(waiting: bool): void;

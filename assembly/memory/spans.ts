@@ -1,0 +1,135 @@
+// What each page holds. A span is a page cut into blocks of one size class, or a run of pages that is one
+// large block. Free blocks come back to their span, and a span that has them all goes back to the pages:
+// that is how memory freed at one size serves another.
+//
+// A span's entry in the page table is one word: its kind, a count (of free blocks, or of pages), and its
+// first free block. Blocks are pushed one by one and taken all at once, so the word needs no tag.
+
+import { FreeBlock, Poison } from "./free-block";
+import { catchUpWithGrowth } from "./growth";
+import {
+  CLASS_CURSOR,
+  CLASS_DEPOSITS,
+  CLASS_EXHAUSTED_AT,
+  FIRST_HEAP_PAGE,
+  HIGH_WATER_PAGE,
+  PAGE_BYTES,
+  PAGE_SHIFT,
+  PAGE_TABLE,
+} from "./layout";
+import { Pages } from "./pages";
+import { Shared } from "./shared";
+import { SizeClass } from "./size-classes";
+
+/** A small span's kind is its size class, which is never 0. */
+export const UNUSED: u32 = 0;
+export const LARGE: u32 = 255;
+
+function entryOf(page: u32): usize {
+  return PAGE_TABLE + (page << 3);
+}
+
+function pack(kind: u32, count: u32, first: usize): u64 {
+  return (u64(kind) << 56) | (u64(count) << 32) | u64(first);
+}
+
+function kindIn(entry: u64): u32 {
+  return u32(entry >> 56);
+}
+
+function countIn(entry: u64): u32 {
+  return u32(entry >> 32) & 0xffffff;
+}
+
+export class Spans {
+  /** A plain load will do: the kind cannot change while one of the span's blocks is allocated. */
+  @inline static kindOf(block: usize): u32 {
+    return load<u8>(PAGE_TABLE + ((block >> PAGE_SHIFT) << 3), 7);
+  }
+
+  /** Cuts a claimed page into a batch. */
+  static carve(page: u32, sizeClass: u32): usize {
+    const first = usize(page) << PAGE_SHIFT;
+    const bytes = SizeClass.bytes(sizeClass);
+    const count = SizeClass.blocksPerPage(sizeClass);
+    const last = first + (count - 1) * bytes;
+    if (CHECKED) Poison.fill(first, PAGE_BYTES);
+    for (let block = first; block < last; block += bytes) FreeBlock.at(block).next = block + bytes;
+    FreeBlock.at(last).next = 0;
+    FreeBlock.at(first).batchLength = count;
+    Shared.store<u64>(entryOf(page), pack(sizeClass, 0, 0));
+    return first;
+  }
+
+  /** Returns each block of a batch to its span. */
+  static give(batch: usize, sizeClass: u32): void {
+    const capacity = SizeClass.blocksPerPage(sizeClass);
+    for (let block = batch; block; ) {
+      const next = FreeBlock.at(block).next;
+      const page = u32(block >> PAGE_SHIFT);
+      const entry = Shared.load<u64>(entryOf(page));
+      const count = countIn(entry) + 1;
+      FreeBlock.at(block).next = usize(entry);
+      if (Shared.cas<u64>(entryOf(page), entry, count == capacity ? 0 : pack(sizeClass, count, block))) {
+        if (count == capacity) Pages.release(page, 1);
+        block = next;
+      } else {
+        FreeBlock.at(block).next = next;
+      }
+    }
+    // After the pushes: a search that read the old count may have missed them, and will be repeated.
+    if (batch) Shared.add<u64>(SizeClass.line(sizeClass) + CLASS_DEPOSITS, 1);
+  }
+
+  /** All the free blocks of some span as a batch, or 0. Searches only if blocks came back since it last failed. */
+  static take(sizeClass: u32): usize {
+    const line = SizeClass.line(sizeClass);
+    const deposits = Shared.load<u64>(line + CLASS_DEPOSITS);
+    if (deposits == Shared.load<u64>(line + CLASS_EXHAUSTED_AT)) return 0;
+    const first = load<u32>(FIRST_HEAP_PAGE);
+    let page = max(first, Shared.load<u32>(line + CLASS_CURSOR));
+    const end = Shared.load<u32>(HIGH_WATER_PAGE);
+    for (let left = end - first; left > 0; ) {
+      const entry = Shared.load<u64>(entryOf(page));
+      if (kindIn(entry) != sizeClass || countIn(entry) == 0) {
+        page = page + 1 == end ? first : page + 1;
+        left--;
+      } else if (Shared.cas<u64>(entryOf(page), entry, pack(sizeClass, 0, 0))) {
+        Shared.store<u32>(line + CLASS_CURSOR, page);
+        catchUpWithGrowth();
+        FreeBlock.at(usize(entry)).batchLength = countIn(entry);
+        return usize(entry);
+      }
+    }
+    Shared.store<u64>(line + CLASS_EXHAUSTED_AT, deposits);
+    return 0;
+  }
+
+  static makeLarge(page: u32, count: u32): usize {
+    Shared.store<u64>(entryOf(page), pack(LARGE, count, 0));
+    return usize(page) << PAGE_SHIFT;
+  }
+
+  static largeBytes(block: usize): u32 {
+    return countIn(Shared.load<u64>(entryOf(u32(block >> PAGE_SHIFT)))) << PAGE_SHIFT;
+  }
+
+  static freeLarge(block: usize): void {
+    const page = u32(block >> PAGE_SHIFT);
+    Pages.release(page, countIn(Shared.swap<u64>(entryOf(page), 0)));
+  }
+
+  /** The bytes of all blocks that are out of their spans: allocated, cached or pooled. */
+  static bytesOut(): i64 {
+    let bytes: i64 = 0;
+    const end = Shared.load<u32>(HIGH_WATER_PAGE);
+    for (let page = load<u32>(FIRST_HEAP_PAGE); page < end; page++) {
+      const entry = Shared.load<u64>(entryOf(page));
+      const kind = kindIn(entry);
+      if (kind == LARGE) bytes += i64(countIn(entry)) * PAGE_BYTES;
+      else if (kind != UNUSED)
+        bytes += (SizeClass.blocksPerPage(kind) - countIn(entry)) * SizeClass.bytes(kind);
+    }
+    return bytes;
+  }
+}

@@ -1,0 +1,45 @@
+// A mailbox does the work of the paper's signal. Mail means that records may have been freed since the
+// owner's read phase began, so nothing that it loaded and has not yet checked can be trusted.
+
+import { catchUpWithGrowth } from "../memory/growth";
+import { MAIL, NO_MAIL, PARKED, SLOT_BYTES, SLOT_MAILBOX, SLOT_RESTARTS, SLOTS } from "../memory/layout";
+import { Shared } from "../memory/shared";
+import { Slots, Thread } from "./slots";
+
+export class Mailbox {
+  @inline static hasMail(): bool {
+    return Shared.load<u32>(Thread.slot + SLOT_MAILBOX) != NO_MAIL;
+  }
+
+  /** The caller has dropped every pointer, so mail that this store wipes out has nothing left to tell it. */
+  static take(): void {
+    Shared.store<u32>(Thread.slot + SLOT_MAILBOX, NO_MAIL);
+    store<u64>(Thread.slot + SLOT_RESTARTS, load<u64>(Thread.slot + SLOT_RESTARTS) + 1);
+    catchUpWithGrowth();
+  }
+
+  @inline static post(slot: usize): void {
+    const mailbox = slot + SLOT_MAILBOX;
+    // Mail that is still there will be taken after this load, which is as good as ours.
+    if (Shared.load<u32>(mailbox) == MAIL) return;
+    if (Shared.swap<u32>(mailbox, MAIL) == PARKED) Shared.wakeAll(mailbox);
+  }
+
+  /** Posts to every other thread, and waits for none. Returns the number of posts. */
+  static broadcast(): u32 {
+    let posts: u32 = 0;
+    for (let slot = SLOTS, end = Slots.end(); slot < end; slot += SLOT_BYTES) {
+      if (slot == Thread.slot) continue;
+      Mailbox.post(slot);
+      posts++;
+    }
+    return posts;
+  }
+
+  /** Sleeps until there is mail. */
+  static park(): void {
+    const mailbox = Thread.slot + SLOT_MAILBOX;
+    if (!Shared.cas<u32>(mailbox, NO_MAIL, PARKED)) return;
+    while (Shared.load<u32>(mailbox) == PARKED) Shared.wait(mailbox, PARKED);
+  }
+}
