@@ -1,0 +1,123 @@
+// Safe memory reclamation as a structure sees it, whichever reclaimer the build chose.
+//
+// An operation runs between `begin` and `end`, as one or more read phases, each of which may be followed by
+// a write phase.
+//
+//   Read phase   `beginRead`, then walk from the root with `follow`. A loaded value may be anything until
+//                `lost` or `neutralized` has said no: only compare it. If either says yes, begin again.
+//   Write phase  `reserve` every record that will be touched or expected by a CAS. Then write, allocate and
+//                `retire`, but reach no new record.
+
+import { SLOT_OWNER } from "../memory/layout";
+import { Shared } from "../memory/shared";
+import { Thread } from "../threads/slots";
+import { Bag } from "./bag";
+import { Checker } from "./checker";
+import { Records } from "./records";
+
+const LOSSES_BEFORE_NAP: u32 = SCHEDULED ? 1 : 16;
+const NAP_NANOSECONDS: i64 = 50_000;
+
+let losses: u32 = 0;
+
+/** A node that is marked but still linked turns every reader back until its remover runs again. */
+function backOff(): void {
+  if (++losses % LOSSES_BEFORE_NAP) return;
+  const unchanging = Thread.slot + SLOT_OWNER;
+  Shared.wait(unchanging, load<u32>(unchanging), NAP_NANOSECONDS);
+}
+
+export class Smr {
+  @inline static begin(): void {
+    if (CHECKED) Checker.begin();
+    if (ChosenReclaimer.NEEDS_LINKED_SOURCE) losses = 0;
+    ChosenReclaimer.begin();
+  }
+
+  @inline static end(): void {
+    if (CHECKED) Checker.end();
+    ChosenReclaimer.end();
+  }
+
+  /** Drop every pointer but the root's before this. */
+  @inline static beginRead(): void {
+    if (CHECKED) Checker.beginRead();
+  }
+
+  /**
+   * Loads the link at `offset` in `source`; its low three bits are free for marks. Hazard pointers protect
+   * the target until `hazard` (0 to 5) is used again, and the other reclaimers ignore that number.
+   */
+  @inline static follow(hazard: u32, source: usize, offset: usize): usize {
+    if (CHECKED) Checker.beforeLoad(source);
+    const link = ChosenReclaimer.follow(hazard, source + offset);
+    if (CHECKED) Checker.followed(source, link);
+    return link;
+  }
+
+  /** The check that covers all earlier loads. True means: begin the read phase again. */
+  @inline static neutralized(): bool {
+    const neutralized = ChosenReclaimer.neutralized();
+    if (CHECKED) Checker.checked(neutralized);
+    return neutralized;
+  }
+
+  /** The check after a `follow` in a structure that walks through removed nodes. `source` has a `removed` getter. */
+  @inline static lost<Node>(source: Node): bool {
+    if (!ChosenReclaimer.NEEDS_LINKED_SOURCE) return Smr.neutralized();
+    if (!source.removed) return false;
+    backOff();
+    return true;
+  }
+
+  /** Begins a write phase on up to six records of this read phase. False means: begin the read phase again. */
+  @inline static reserve(
+    a: usize,
+    b: usize = 0,
+    c: usize = 0,
+    d: usize = 0,
+    e: usize = 0,
+    f: usize = 0,
+  ): bool {
+    ChosenReclaimer.reserve(0, a, b);
+    if (c | d) ChosenReclaimer.reserve(1, c, d);
+    if (e | f) ChosenReclaimer.reserve(2, e, f);
+    if (Smr.neutralized()) return false;
+    if (CHECKED) {
+      Checker.beginWrite();
+      Checker.reserved(a);
+      Checker.reserved(b);
+      Checker.reserved(c);
+      Checker.reserved(d);
+      Checker.reserved(e);
+      Checker.reserved(f);
+    }
+    return true;
+  }
+
+  /** An uninitialised record, aligned to 8 bytes, or 0 when memory has run out. */
+  @inline static allocate(bytes: u32): usize {
+    const record = Records.allocate(bytes);
+    if (record) ChosenReclaimer.born(record);
+    return record;
+  }
+
+  /** Frees a record that no other thread has seen. Does nothing for 0. */
+  static discard(record: usize): void {
+    if (record) Records.free(record);
+  }
+
+  /** Hands over a record that this thread has unlinked. It is freed once no thread can use it. */
+  static retire(record: usize): void {
+    if (CHECKED) Checker.retired(record);
+    ChosenReclaimer.retire(record);
+    Bag.mine().freeSome();
+  }
+
+  /** Between operations: frees all of this thread's garbage that can be freed without waiting. */
+  static flush(): void {
+    const bag = Bag.mine();
+    if (bag.inLimbo) ChosenReclaimer.reclaim();
+    bag.freeUpTo(bag.safe);
+  }
+}
