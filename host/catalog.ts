@@ -119,7 +119,7 @@ export const STRUCTURES: readonly Structure[] = [
     name: "hm",
     summary: "lock-free list that unlinks as it goes (Harris-Michael)",
     source: { file: "structures/hm", className: "HarrisMichaelList" },
-    reservations: 2,
+    reservations: 3,
     bytesPerKey: 16,
     refuses: {
       mailbox: "a search goes on after an unlink, but a read phase must start at the root; use hm-restart",
@@ -129,14 +129,14 @@ export const STRUCTURES: readonly Structure[] = [
     name: "hm-restart",
     summary: "Harris-Michael, restarting from the root after an unlink",
     source: { file: "structures/hm", className: "RestartingHarrisMichaelList" },
-    reservations: 2,
+    reservations: 3,
     bytesPerKey: 16,
     refuses: {},
   },
   {
     name: "abtree",
     summary: "lock-free relaxed (a,b)-tree on LLX/SCX (Brown)",
-    source: { file: "structures/abtree", className: "AbTree" },
+    source: { file: "structures/abtree/tree", className: "AbTree" },
     reservations: 4,
     bytesPerKey: 8,
     refuses: {

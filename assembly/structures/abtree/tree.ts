@@ -1,0 +1,133 @@
+// Brown's lock-free relaxed (a,b)-tree (Techniques for Constructing Efficient Lock-free Data Structures, 2017,
+// chapter 8). Keys are in the leaves, and an update replaces a leaf with one SCX. The set's own address is an
+// entry node, whose only child is the root.
+
+import { Fault } from "../../memory/faults";
+import { Field } from "../../reclaimers/field";
+import { Smr } from "../../reclaimers/smr";
+import { Outcome, Survey } from "../set";
+import { Draft } from "./draft";
+import { DEGREE, LEAF, MAX_DEGREE, MIN_DEGREE, Node, TAGGED } from "./node";
+import { rebalance } from "./rebalance";
+import { isSettled, LLX_FAILED, llx, Scx } from "./scx";
+
+// Where the last search ended.
+let parent: usize = 0;
+let leafIndex: u32 = 0;
+let leaf: usize = 0;
+let leafDegree: u32 = 0;
+/** How many of the leaf's keys are at most the one searched for. */
+let rank: u32 = 0;
+
+/** Goes from the search's read phase to a write phase, with an SCX and a draft begun. */
+function beginReplacingLeaf(): bool {
+  const info = llx(parent);
+  const link = Node.childOffset(leafIndex);
+  if (info == LLX_FAILED || Field.load<usize>(parent, link) != leaf || !Smr.reserve(parent, leaf))
+    return false;
+  Scx.begin(parent, info, link);
+  Scx.addLeaf(leaf);
+  Draft.begin();
+  return true;
+}
+
+/** Checks the subtree that holds keys from `low` up to `high`, and returns its height without tagged nodes. */
+function surveyBelow(node: usize, low: i32, high: i32, isRoot: bool): u32 {
+  const shape = Node.shape(node);
+  const degree = shape & DEGREE;
+  const leastDegree: u32 = isRoot ? (shape & LEAF ? 0 : 2) : MIN_DEGREE;
+  Survey.record(node);
+  Survey.expect(!(shape & TAGGED) && degree >= leastDegree, Fault.Unbalanced);
+  if (shape & LEAF) {
+    for (let index: u32 = 0; index < degree; index++) {
+      const key = Field.constant<i32>(node, Node.keyOffset(index));
+      Survey.expect(low <= key && key < high, Fault.KeysOutOfOrder);
+      Survey.nextKey(key);
+    }
+    return 1;
+  }
+  Survey.expect(isSettled(node), Fault.RemovedButReachable);
+  let height: u32 = 0;
+  for (let index: u32 = 0; index < degree; index++) {
+    const end = index + 1 < degree ? Field.constant<i32>(node, Node.keyOffset(index)) : high;
+    Survey.expect(low < end && end <= high, Fault.KeysOutOfOrder);
+    const childHeight = surveyBelow(Field.load<usize>(node, Node.childOffset(index)), low, end, false);
+    Survey.expect(index == 0 || childHeight == height, Fault.Malformed);
+    height = childHeight;
+    low = end;
+  }
+  return shape & TAGGED ? height : height + 1;
+}
+
+@unmanaged
+export class AbTree {
+  static create(): usize {
+    Draft.begin();
+    const root = Draft.cut(LEAF);
+    Draft.add(0, root);
+    return root ? Draft.cut(0) : 0;
+  }
+
+  /** The read phase. */
+  contains(key: i32): bool {
+    while (true) {
+      Smr.beginRead();
+      let above = changetype<usize>(this);
+      let index: u32 = 0;
+      while (true) {
+        const node = Smr.follow(0, above, Node.childOffset(index));
+        if (Smr.neutralized()) break;
+        // The shape becomes a length, so it needs a check of its own.
+        const shape = Node.shape(node);
+        if (Smr.neutralized()) break;
+        if (shape & LEAF) {
+          rank = Node.rank(node, shape & DEGREE, key);
+          // Unchecked, but a rank never exceeds the degree, so it stays inside the node.
+          const present = rank > 0 && Field.constant<i32>(node, Node.keyOffset(rank - 1)) == key;
+          if (Smr.neutralized()) break;
+          parent = above;
+          leafIndex = index;
+          leaf = node;
+          leafDegree = shape & DEGREE;
+          return present;
+        }
+        above = node;
+        index = Node.rank(node, (shape & DEGREE) - 1, key);
+      }
+    }
+  }
+
+  insert(key: i32): Outcome {
+    const entry = changetype<usize>(this);
+    while (!this.contains(key)) {
+      if (!beginReplacingLeaf()) continue;
+      Draft.addKeys(leaf, 0, rank);
+      Draft.add(key);
+      Draft.addKeys(leaf, rank, leafDegree);
+      const splits = leafDegree == MAX_DEGREE;
+      if (splits) Draft.group(LEAF, Draft.length, 2);
+      const outcome = Draft.commit(Draft.cut(!splits ? LEAF : parent == entry ? 0 : TAGGED));
+      if (outcome == Outcome.Changed && splits) rebalance(entry, key);
+      if (outcome != Outcome.Unchanged) return outcome;
+    }
+    return Outcome.Unchanged;
+  }
+
+  remove(key: i32): Outcome {
+    while (this.contains(key)) {
+      if (!beginReplacingLeaf()) continue;
+      Draft.addKeys(leaf, 0, rank - 1);
+      Draft.addKeys(leaf, rank, leafDegree);
+      const outcome = Draft.commit(Draft.cut(LEAF));
+      if (outcome == Outcome.Changed && leafDegree <= MIN_DEGREE) rebalance(changetype<usize>(this), key);
+      if (outcome != Outcome.Unchanged) return outcome;
+    }
+    return Outcome.Unchanged;
+  }
+
+  survey(): void {
+    const entry = changetype<usize>(this);
+    Survey.record(entry);
+    surveyBelow(Field.load<usize>(entry, Node.childOffset(0)), i32.MIN_VALUE, i32.MAX_VALUE, true);
+  }
+}
