@@ -1,0 +1,32 @@
+import { Command, CommanderError } from "commander";
+import { VERSION } from "../harness/environment.ts";
+import { UsageError } from "../harness/values.ts";
+import { addBenchCommand } from "./bench.ts";
+import { addListCommand } from "./list.ts";
+import { EXIT } from "./run.ts";
+
+export function createProgram(): Command {
+  const program = new Command("nbr")
+    .description("Safe memory reclamation for WebAssembly threads: NBR+ and its rivals")
+    .version(VERSION)
+    .exitOverride();
+  addBenchCommand(program);
+  addListCommand(program);
+  return program;
+}
+
+export async function main(): Promise<void> {
+  try {
+    await createProgram().parseAsync();
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      // Commander has printed the message, or the help that was asked for.
+      process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
+    } else if (error instanceof UsageError) {
+      console.error(`nbr: ${error.message}`);
+      process.exitCode = EXIT.usage;
+    } else {
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,4 @@
+import { serveTrials } from "../harness/worker.ts";
+import { portToParent } from "../platform/node.ts";
+
+serveTrials(portToParent());

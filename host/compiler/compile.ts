@@ -1,0 +1,54 @@
+import { existsSync, readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Pair, Source } from "../catalog.ts";
+
+/** One Wasm module to build. */
+export interface Job {
+  /** The file that holds the module's exports, relative to the project. */
+  entry: string;
+  /** A target of asconfig.json. */
+  target: string;
+  /** The class that each global name stands for. */
+  chosen: Record<string, Source>;
+}
+
+export function benchJob({ structure, reclaimer }: Pair, target: string): Job {
+  return {
+    entry: "assembly/bench/index.ts",
+    target,
+    chosen: { ChosenSet: structure.source, ChosenReclaimer: reclaimer.source },
+  };
+}
+
+/** Brings the chosen classes into the program without exporting them from the module. */
+const IMPORTS_FILE = "chosen.ts";
+
+/** Compiles against the project in `root`. A warning is an error. */
+export async function compile(job: Job, root: string): Promise<Uint8Array<ArrayBuffer>> {
+  const { default: asc } = await import("assemblyscript/asc");
+  const chosen = Object.entries(job.chosen);
+  const imports = chosen.map(
+    ([, { file, className }]) => `import { ${className} } from "./assembly/${file}";`,
+  );
+  const uses = chosen.flatMap(([name, { file, className }]) => [
+    "--use",
+    `${name}=assembly/${file}/${className}`,
+  ]);
+  let binary: Uint8Array<ArrayBuffer> | undefined;
+  const { error, stderr } = await asc.main(
+    [IMPORTS_FILE, job.entry, "--baseDir", root, "--target", job.target, "--outFile", "module.wasm", ...uses],
+    {
+      readFile(name: string, directory: string): string | null {
+        if (name === IMPORTS_FILE) return imports.join("\n");
+        const path = resolve(directory, name);
+        return existsSync(path) ? readFileSync(path, "utf8") : null;
+      },
+      writeFile(_name: string, contents: Uint8Array | string): void {
+        if (typeof contents !== "string") binary = new Uint8Array(contents);
+      },
+    },
+  );
+  const diagnostics = stderr.toString();
+  if (error || diagnostics || !binary) throw new Error(diagnostics || error?.stack);
+  return binary;
+}

@@ -1,0 +1,111 @@
+// The settings of `nbr bench`, which the command line and the page share.
+
+import { PAGE_BYTES } from "../../assembly/memory/layout.ts";
+import { RECLAIMERS, STRUCTURES } from "../catalog.ts";
+import type { Stall } from "./trial.ts";
+import { parseBytes, parseCount, parseDecimal, parseList, parseName, refuse } from "./values.ts";
+import { parseWorkload } from "./workload.ts";
+
+export const MAX_THREADS = 256;
+
+export interface Flag {
+  /** What the value is called in the help. A flag without one is a switch. */
+  value?: string;
+  fallback?: string;
+  help: string;
+}
+
+const STRUCTURE_NAMES: string[] = STRUCTURES.map(({ name }) => name);
+const RECLAIMER_NAMES: string[] = RECLAIMERS.map(({ name }) => name);
+
+export const BENCH_FLAGS = {
+  structure: { value: "list", fallback: "dgt", help: STRUCTURE_NAMES.join(", ") },
+  reclaimer: {
+    value: "list",
+    fallback: "nbr+,debra,hp",
+    help: `${RECLAIMER_NAMES.join(", ")}; ratios are to the first`,
+  },
+  threads: { value: "list", fallback: "1,2,4", help: `working threads, 1 to ${MAX_THREADS}` },
+  keys: { value: "list", fallback: "20000", help: "the key range, prefilled to half: 20000, 20k, 2M" },
+  workload: {
+    value: "list",
+    fallback: "50i-50d",
+    help: "percentages of inserts and deletes; the rest are searches",
+  },
+  seconds: { value: "number", fallback: "1", help: "the length of a trial" },
+  trials: { value: "count", fallback: "3", help: "trials of each setting" },
+  seed: { value: "number", fallback: "1", help: "seeds the keys of the first trial; each later one adds 1" },
+  "bag-size": {
+    value: "list",
+    help: "retired records that a thread holds before it reclaims (1024; more for many threads)",
+  },
+  stall: { value: "list", help: "add a thread that stops inside an operation: frozen, parked, or none" },
+  zipf: { value: "exponent", help: "draw keys from a Zipfian distribution, such as 0.99" },
+  "max-memory": { value: "size", fallback: "1GiB", help: "the memory of a trial, 8MiB to 4GiB" },
+  latency: { help: "time a sample of the operations" },
+  checked: { help: "run the checked build, which fails on any unsafe access" },
+} satisfies Record<string, Flag>;
+
+export type BenchFlag = keyof typeof BENCH_FLAGS;
+
+/** The text of each flag that was given. A switch is on if it is there at all. */
+export type RawOptions = Partial<Record<BenchFlag, string>>;
+
+export interface BenchOptions {
+  structures: string[];
+  reclaimers: string[];
+  threads: number[];
+  keys: number[];
+  workloads: string[];
+  stalls: (Stall | null)[];
+  /** Null is the default for the cell. */
+  bagSizes: (number | null)[];
+  seconds: number;
+  trials: number;
+  seed: number;
+  zipf: number | null;
+  maxMemory: number;
+  sampleLatency: boolean;
+  checked: boolean;
+}
+
+function normalizeWorkload(text: string): string {
+  const mix = parseWorkload(text.trim());
+  if (mix) return `${mix.inserts}i-${mix.deletes}d`;
+  return refuse(
+    "workload",
+    text,
+    "percentages of inserts and deletes that add up to 100 or less, such as 25i-25d",
+  );
+}
+
+function parseStall(text: string): Stall | null {
+  const name = parseName("stall", text, ["frozen", "parked", "none"]);
+  return name === "none" ? null : name;
+}
+
+/** Throws a UsageError for the first bad value. */
+export function parseBenchOptions(raw: RawOptions): BenchOptions {
+  const text = (flag: BenchFlag): string => raw[flag] ?? (BENCH_FLAGS[flag] as Flag).fallback ?? "";
+  const counts = (flag: BenchFlag, least: number, most: number): number[] =>
+    parseList(text(flag), (item) => parseCount(flag, item, least, most));
+  const names = (flag: BenchFlag, known: string[]): string[] =>
+    parseList(text(flag), (item) => parseName(flag, item, known));
+  const bytes = parseBytes("max-memory", text("max-memory"), 2 ** 23, 2 ** 32);
+  return {
+    structures: names("structure", STRUCTURE_NAMES),
+    reclaimers: names("reclaimer", RECLAIMER_NAMES),
+    threads: counts("threads", 1, MAX_THREADS),
+    keys: counts("keys", 1, 1e9),
+    workloads: parseList(text("workload"), normalizeWorkload),
+    stalls: parseList(raw.stall ?? "none", parseStall),
+    bagSizes: raw["bag-size"] === undefined ? [null] : counts("bag-size", 1, 2 ** 24),
+    seconds: parseDecimal("seconds", text("seconds"), 0.01, 3600),
+    trials: parseCount("trials", text("trials"), 1, 10000),
+    seed: parseCount("seed", text("seed"), 0, 2 ** 32 - 1),
+    zipf: raw.zipf === undefined ? null : parseDecimal("zipf", raw.zipf, 0.01, 2),
+    maxMemory: bytes - (bytes % PAGE_BYTES),
+    sampleLatency: raw.latency !== undefined,
+    checked: raw.checked !== undefined,
+  };
+}
