@@ -59,7 +59,7 @@ interface ValueScale {
   at(end: keyof Spread): (point: Measured) => number;
 }
 
-/** Starts at zero, or spans whole powers of ten. A zero among the values rules the latter out. */
+/** Linear from zero, or logarithmic from a power of ten if no value is zero. */
 function valueScale(
   { label, log, unit }: Axis,
   points: readonly Measured[],
@@ -81,8 +81,10 @@ function valueScale(
     return { at, options: { ...common, label, domain: [0, most || 1], nice: 5, ticks: 5 } };
   }
   const low: number = Math.floor(Math.log10(least));
-  const high: number = Math.max(low + 1, Math.ceil(Math.log10(most)));
-  const ticks: number[] = range(low, high + 1, Math.ceil((high - low) / 8)).map((power) => 10 ** power);
+  const high: number = Math.max(low + 1, Math.log10(most * 1.5));
+  const ticks: number[] = range(low, Math.floor(high) + 1, Math.ceil((high - low) / 8)).map(
+    (power) => 10 ** power,
+  );
   const domain: number[] = [10 ** low, 10 ** high];
   return { at, options: { ...common, label: `${label} (log scale)`, type: "log", domain, ticks } };
 }
@@ -194,6 +196,7 @@ function bars(chart: Chart, width: number): Plot.PlotOptions {
     ([variant, points]) => (variant ? [variant, ...points] : points),
   );
   const y = (row: string | Point): number => rows.indexOf(row);
+  const edge = (offset: number) => (row: Point) => y(row) + offset;
   const panels: string[] = rows.filter((row) => typeof row === "string");
   const points: Measured[] = chart.points.filter(isMeasured);
   const { at, options } = valueScale(chart.y, points);
@@ -213,12 +216,18 @@ function bars(chart: Chart, width: number): Plot.PlotOptions {
     marginRight: 12 + widest(figureOf),
     marginBottom,
     x: { ...options, labelAnchor: "center", labelOffset: 35, tickSpacing: 50 },
-    y: { type: "band", domain: range(rows.length), axis: null, padding: 0.2 },
+    y: { domain: [rows.length - 0.5, -0.5], axis: null },
     marks: [
       heading.marks,
       options.type === "log"
         ? Plot.dot(points, { x: at("median"), y, fill: colorOf, symbol: symbolOf, r: 4 })
-        : Plot.barX(points, { x: at("median"), y, fill: colorOf, fillOpacity: 0.85 }),
+        : Plot.rectX(points, {
+            x: at("median"),
+            y1: edge(-0.4),
+            y2: edge(0.4),
+            fill: colorOf,
+            fillOpacity: 0.85,
+          }),
       Plot.ruleY(
         points.filter(({ value }) => value.max > value.min),
         { x1: at("min"), x2: at("max"), y, strokeWidth: 1.2 },

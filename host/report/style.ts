@@ -38,7 +38,8 @@ thead { border-bottom: 1px solid }
   .claims tbody { padding: 0.4rem 0 }
   .claims tr { display: flex; flex-wrap: wrap; gap: 0 0.6rem; margin: 0.3rem 0 }
   .claims td { padding: 0 }
-  .statement, .paper, .compared { flex-basis: 100% }
+  .claims tr::after, .statement, .paper { content: ""; flex-basis: 100% }
+  .here, .interval, .verdict { order: 1 }
   .paper::before { content: "Paper: " }
   .verdict { margin-left: auto }
 }
