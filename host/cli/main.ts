@@ -2,7 +2,9 @@ import { Command, CommanderError } from "commander";
 import { VERSION } from "../harness/environment.ts";
 import { UsageError } from "../harness/values.ts";
 import { addBenchCommand } from "./bench.ts";
+import { addExperimentCommand } from "./experiment.ts";
 import { addListCommand } from "./list.ts";
+import { addReportCommand } from "./report.ts";
 import { EXIT } from "./run.ts";
 
 export function createProgram(): Command {
@@ -11,6 +13,8 @@ export function createProgram(): Command {
     .version(VERSION)
     .exitOverride();
   addBenchCommand(program);
+  addExperimentCommand(program);
+  addReportCommand(program);
   addListCommand(program);
   return program;
 }

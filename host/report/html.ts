@@ -1,5 +1,5 @@
 // The report: one HTML file that needs no other. It is built as elements, so text from results stays text.
-import { groups, rollup } from "d3-array";
+import { groups } from "d3-array";
 import { EXPERIMENTS } from "../harness/experiments.ts";
 import type { Trial } from "../harness/trial.ts";
 import { type Chart, chartsOf } from "./charts.ts";
@@ -9,7 +9,7 @@ import { byEnvironment } from "./merge.ts";
 import type { Results } from "./results.ts";
 import { STYLE } from "./style.ts";
 import { tableOf } from "./table.ts";
-import { type Finding, judge } from "./verdicts.ts";
+import { type Finding, judge, tally } from "./verdicts.ts";
 
 type Child = Node | string;
 type Build = (tag: string, attributes: Record<string, string>, ...children: Child[]) => Element;
@@ -94,21 +94,6 @@ function provenance({ environment, trials }: Results): string {
     `${describeEnvironment(environment)}, nbr-wasm ${printable(environment.version)}: ` +
     `${plural(trials.length, "trial")}, ${count("invalid")} invalid, ${count("out-of-memory")} out of memory.`
   );
-}
-
-/** Such as "12 hold, 1 fails, 4 need more cores". Empty if nothing was measured. */
-export function tally(findings: readonly Finding[]): string {
-  const counts = rollup(
-    findings,
-    (alike) => alike.length,
-    (finding) => finding.verdict,
-  );
-  return (["holds", "fails", "inconclusive", "needs more cores"] as const)
-    .flatMap((verdict) => {
-      const count: number | undefined = counts.get(verdict);
-      return count ? `${count} ${count === 1 ? verdict : verdict.replace(/^(\w+)s\b/, "$1")}` : [];
-    })
-    .join(", ");
 }
 
 function claims(h: Build, parts: readonly Results[]): Child[] {

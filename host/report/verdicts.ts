@@ -1,5 +1,5 @@
 // Judges the paper's claims by the trials of one environment.
-import { groups, max, median, sort, zip } from "d3-array";
+import { groups, max, median, rollup, sort, zip } from "d3-array";
 import type { Trial, TrialSpec } from "../harness/trial.ts";
 import { type Check, CLAIMS, type Claim } from "./claims.ts";
 import type { Results } from "./results.ts";
@@ -35,6 +35,21 @@ export function judge({ environment: { cores }, trials }: Results): Finding[] {
       };
     });
   });
+}
+
+/** Such as "12 hold, 1 fails, 4 need more cores". Empty if nothing was measured. */
+export function tally(findings: readonly Finding[]): string {
+  const counts = rollup(
+    findings,
+    (alike) => alike.length,
+    (finding) => finding.verdict,
+  );
+  return (["holds", "fails", "inconclusive", "needs more cores"] as const)
+    .flatMap((verdict) => {
+      const count: number | undefined = counts.get(verdict);
+      return count ? `${count} ${count === 1 ? verdict : verdict.replace(/^(\w+)s\b/, "$1")}` : [];
+    })
+    .join(", ");
 }
 
 /** A trial of `nbr bench` counts too, if it ran as the experiment would have. */

@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import { describeEnvironment } from "../report/format.ts";
+import { byEnvironment, mergeResults } from "../report/merge.ts";
+import type { Results } from "../report/results.ts";
+import { formatTable } from "../report/table.ts";
+import { judge, tally } from "../report/verdicts.ts";
+import { prepareFolder } from "./out-folder.ts";
+import { readResults, wouldLose, writeReport } from "./results-files.ts";
+
+/** How the paper's claims fared, and where the report is. */
+export function printOutcome(results: Results, reportPath: string): void {
+  for (const part of byEnvironment([results])) {
+    const verdicts: string = tally(judge(part));
+    if (verdicts) console.log(`The paper's claims on ${describeEnvironment(part.environment)}: ${verdicts}.`);
+  }
+  console.error(`Wrote ${reportPath}, with the plots, results.json and results.csv beside it.`);
+}
+
+async function report(files: string[], { out }: { out: string }): Promise<void> {
+  const merged: Results = mergeResults(files.map(readResults));
+  if (wouldLose(out, merged)) prepareFolder(out);
+  const reportPath: string = await writeReport(out, [merged]);
+  for (const { environment, trials } of byEnvironment([merged])) {
+    console.log(`${describeEnvironment(environment)}\n${formatTable(trials)}\n`);
+  }
+  printOutcome(merged, reportPath);
+}
+
+export function addReportCommand(program: Command): void {
+  program
+    .command("report")
+    .description("merge saved results, and draw their plots and report again")
+    .argument("<results.json...>", "files from bench, experiment or the page")
+    .option("--out <dir>", "where the merged results, the plots and the report go", "results")
+    .action(report);
+}
