@@ -5,6 +5,8 @@ export const MAX_SMALL_BYTES: u32 = 32768;
 /** A free block holds four words of links. The checked build needs room for poison after them. */
 export const LINK_BYTES: u32 = 16;
 const MIN_BYTES: u32 = CHECKED ? LINK_BYTES + 8 : LINK_BYTES;
+/** So few that spans and pools fill and empty within one short schedule. */
+const SCHEDULED_SPAN_BLOCKS: u32 = 8;
 
 /** Steps of 8 bytes up to 128, then four classes to each doubling. Computed, because a table would be a data segment. */
 export class SizeClass {
@@ -20,7 +22,8 @@ export class SizeClass {
   }
 
   @inline static blocksPerPage(sizeClass: u32): u32 {
-    return PAGE_BYTES / SizeClass.bytes(sizeClass);
+    const fitting = PAGE_BYTES / SizeClass.bytes(sizeClass);
+    return SCHEDULED ? min(fitting, SCHEDULED_SPAN_BLOCKS) : fitting;
   }
 
   @inline static line(sizeClass: u32): usize {

@@ -53,7 +53,7 @@ export class Spans {
     const bytes = SizeClass.bytes(sizeClass);
     const count = SizeClass.blocksPerPage(sizeClass);
     const last = first + (count - 1) * bytes;
-    if (CHECKED) Poison.fill(first, PAGE_BYTES);
+    if (CHECKED) Poison.fill(first, count * bytes);
     for (let block = first; block < last; block += bytes) FreeBlock.at(block).next = block + bytes;
     FreeBlock.at(last).next = 0;
     FreeBlock.at(first).batchLength = count;

@@ -1,0 +1,125 @@
+// A set of integers, as a benchmark module exports it, under the scheduler.
+
+import { Fault } from "../../assembly/memory/faults.ts";
+import type { BenchModule } from "../runtime/bench-module.ts";
+import { describeFault } from "../runtime/faults.ts";
+import type { Model } from "./linearizability.ts";
+import type { Random } from "./random.ts";
+import {
+  createScenario,
+  type Ending,
+  type Plan,
+  type ScenarioOptions,
+  type ScheduledScenario,
+} from "./scenario.ts";
+import { call } from "./scheduler.ts";
+
+export type SetCall = "insert" | "remove" | "contains";
+export type SetInput = [call: SetCall, key: number];
+
+/** One key of a set. Each call returns 1 for yes or changed, and 0 otherwise. */
+export const SET_MODEL: Model<boolean, SetInput, number> = {
+  initial: false,
+  apply: (present, [name]) => ({
+    state: name === "contains" ? present : name === "insert",
+    output: Number(name === "insert" ? !present : present),
+  }),
+  partOf: ([, key]) => key,
+};
+
+/** What the set holds at first, and the keys that the threads then fight over. */
+export interface Opening {
+  before: SetInput[];
+  keys: number[];
+}
+
+export interface SetOptions extends ScenarioOptions {
+  /** False for a reclaimer that never frees. */
+  frees: boolean;
+  opening?: (random: Random) => Opening;
+}
+
+/** So few keys that every operation meets another. */
+export function fewKeys(random: Random): Opening {
+  const keys = Array.from({ length: random.between(2, 6) }, (_, index) => index + 1);
+  const before = [...keys, ...keys].map((): SetInput => ["insert", random.pick(keys)]);
+  return { before, keys };
+}
+
+const MIXES: SetCall[][] = [
+  ["insert", "remove"],
+  ["insert", "remove"],
+  ["insert", "remove", "remove"],
+  ["insert", "remove", "contains"],
+  ["insert", "remove", "contains", "contains", "contains"],
+];
+
+function plan(random: Random, threads: number, { before, keys }: Opening): Plan<SetInput> {
+  const operations = (): SetInput[] => {
+    const mix = random.pick(MIXES);
+    return Array.from({ length: random.between(2, 10) }, () => [random.pick(mix), random.pick(keys)]);
+  };
+  // Updates, because they finish whatever a dead thread left half done, and hang if that cannot be finished.
+  const after = keys.flatMap((key): SetInput[] => [
+    ["insert", key],
+    ["remove", key],
+  ]);
+  return { before, after, threads: Array.from({ length: threads }, operations) };
+}
+
+/** Right because each key's last operation ran alone. */
+function keysLeft({ history }: Ending<SetInput, number>): number[] {
+  const keys = new Set<number>();
+  for (const { input } of history) {
+    if (input[0] === "insert") keys.add(input[1]);
+    if (input[0] === "remove") keys.delete(input[1]);
+  }
+  return [...keys];
+}
+
+/** The most that one death can leak is a batch of workspaces, and a few records. */
+const LEAK_PER_DEATH = 2 ** 16 + 4096;
+
+function inspect(
+  wasm: BenchModule,
+  ending: Ending<SetInput, number>,
+  leave: () => void,
+  frees: boolean,
+): void {
+  const fault = wasm.survey();
+  if (fault !== Fault.None && !(fault === Fault.Unbalanced && ending.deaths > 0)) {
+    throw new Error(`at the end, ${describeFault(fault)}`);
+  }
+  const keys = keysLeft(ending);
+  const sum = keys.reduce((total, key) => total + key, 0);
+  if (Number(wasm.surveyedKeys()) !== keys.length || Number(wasm.surveyedSum()) !== sum) {
+    throw new Error(
+      `the set holds ${wasm.surveyedKeys()} keys with sum ${wasm.surveyedSum()}, not [${keys}]`,
+    );
+  }
+  leave();
+  const unreached = wasm.unreachedBytes();
+  if (unreached < 0 || (frees && unreached > ending.deaths * LEAK_PER_DEATH)) {
+    throw new Error(`${unreached} bytes are neither in the set nor free`);
+  }
+}
+
+/** `module` is assembly/bench/index.ts, through `compileScheduled`. */
+export function setScenario(module: WebAssembly.Module, options: SetOptions): ScheduledScenario<BenchModule> {
+  const { frees, opening = fewKeys } = options;
+  const functions = { workload: { startTimer(): void {}, stopTimer(): void {} }, ...options.functions };
+  return createScenario<BenchModule, boolean, SetInput, number>(
+    module,
+    {
+      model: SET_MODEL,
+      plan: (random, threads) => plan(random, threads, opening(random)),
+      create(wasm): void {
+        if (!wasm.createSet()) throw new Error("the set could not be created");
+      },
+      open: (wasm) => wasm.openSet(),
+      perform: (wasm, [name, key]) => call(() => wasm[name](key)),
+      inspect: (wasm, ending, leave) => inspect(wasm, ending, leave, frees),
+    },
+    { ...options, functions },
+  );
+}
