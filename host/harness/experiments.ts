@@ -94,7 +94,12 @@ export const EXPERIMENTS: readonly Experiment[] = [
     question:
       "How many posts and restarts does a retired record cost as threads are added? " +
       "These counts mean something with far more threads than cores, where times do not.",
-    quick: () => [{ ...MAIL, threads: "2,4,16,64,256", seconds: "1" }],
+    // The claim is judged at 16 threads, which takes six pairs. Starting hundreds of threads takes long.
+    quick: () => [
+      { ...MAIL, threads: "2,4", seconds: "0.5" },
+      { ...MAIL, threads: "16", seconds: "0.5", trials: "6" },
+      { ...MAIL, threads: "64,256", seconds: "1", trials: "1" },
+    ],
     paper: () => [{ ...MAIL, threads: "2,4,8,16,32,64,128,256" }],
   },
   {

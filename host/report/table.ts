@@ -34,7 +34,7 @@ interface Column {
   cell(row: Row): string;
 }
 
-const TERMINAL_WIDTH = 110;
+const TERMINAL_WIDTH = 104;
 const GAP = "  ";
 
 export function tableOf(trials: readonly Trial[]): Table {
@@ -78,6 +78,10 @@ export function formatTable(trials: readonly Trial[]): string {
   return lines.map((text) => text.trimEnd()).join("\n");
 }
 
+function isOk(row: Row): boolean {
+  return row.status === "ok";
+}
+
 function lengthOf(text: string | undefined): number {
   return text?.length ?? 0;
 }
@@ -98,7 +102,7 @@ function captionOf(rows: readonly Row[], varying: readonly Setting[]): string {
   const upTo: string = counts.every((count) => count === most) ? "" : "up to ";
   const shared: Setting[] = SETTINGS.filter((setting) => !varying.includes(setting));
   const trials: string = most === 1 ? "1 trial" : `median of ${upTo}${most} trials`;
-  return [...settingPhrases(first, shared), trials].join(", ");
+  return [...settingPhrases(first, shared), trials, ...(rows.every(isOk) ? ["all ok"] : [])].join(", ");
 }
 
 function settingColumn(setting: Setting): Column {
@@ -140,7 +144,7 @@ function resultColumns(rows: readonly Row[]): Column[] {
     ...optional(figure("p50", (row) => row.latency?.p50, formatNanoseconds)),
     ...optional(figure("p99", (row) => row.latency?.p99, formatNanoseconds)),
     ...optional(figure("p99.9", (row) => row.latency?.p999, formatNanoseconds)),
-    left("status", (row) => row.status),
+    ...(rows.every(isOk) ? [] : [left("status", (row) => row.status)]),
   ];
 }
 

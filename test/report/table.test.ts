@@ -33,9 +33,9 @@ test("a trial that ran out of memory counts for the time that it ran", () => {
 
 test("shared settings go in the caption, and the others in columns", () => {
   const { caption, header, cells } = tableOf([trial(), trial({ threads: 4, garbageBound: null })]);
-  assert.equal(caption, "dgt, 20k keys, 50i-50d, bags of 1024, 1 s, 1 GiB cap, 1 trial");
+  assert.equal(caption, "dgt, 20k keys, 50i-50d, bags of 1024, 1 s, 1 GiB cap, 1 trial, all ok");
   assert.deepEqual(header.slice(0, 5), ["threads", "reclaimer", "Mops/s", "garbage", "bound"]);
-  assert.deepEqual(cells[1], ["4", "nbr+", "1.00", "2k", "-", "1 MiB", "100", "50", "ok"]);
+  assert.deepEqual(cells[1], ["4", "nbr+", "1.00", "2k", "-", "1 MiB", "100", "50"]);
 });
 
 test("settings that would make the lines too long become headings", () => {
@@ -44,7 +44,7 @@ test("settings that would make the lines too long become headings", () => {
     ...repeats([1, 2], { reclaimer, structure: "hm-restart", keys: 200, workload: "5i-5d", threads: 1 }),
   ]);
   const lines = formatTable(trials).split("\n");
-  assert.ok(lines.every((line) => line.length <= 110));
+  assert.ok(lines.every((line) => line.length <= 104));
   assert.ok(lines.includes("hm-restart, 200 keys, 5i-5d"));
 });
 
