@@ -20,6 +20,7 @@ import {
   groupBySettings,
   type Measure,
   perRetired,
+  rivalSettings,
   SETTINGS,
   type Setting,
   type Spread,
@@ -90,7 +91,7 @@ const SPEED: Axis = {
   format: (speed) => formatFigure(speed / 1e6),
 };
 const RECORDS: Axis = { label: "records retired, not yet freed", log: true, unit: 1, format: formatCount };
-const rate = (label: string): Axis => ({ label, log: true, unit: 1, format: formatFigure });
+const rate = (label: string, log: boolean): Axis => ({ label, log, unit: 1, format: formatFigure });
 const usesMail = (trial: Trial): boolean =>
   RECLAIMERS.some(({ name, guard }) => name === trial.reclaimer && guard === "mailbox");
 
@@ -112,14 +113,14 @@ const KINDS = {
   },
   posts: {
     title: "Mail",
-    y: rate("mailbox posts per retired record"),
+    y: rate("mailbox posts per retired record", true),
     measures: { "": perRetired("signals") },
     x: "threads",
     shows: usesMail,
   },
   restarts: {
     title: "Restarts",
-    y: rate("restarts per retired record"),
+    y: rate("restarts per retired record", false),
     measures: { "": perRetired("restarts") },
     x: "threads",
     shows: usesMail,
@@ -192,8 +193,7 @@ function runsOf(list: readonly Results[]): Run[] {
 
 function chartsOfKind(name: ChartKind, all: readonly Run[]): Chart[] {
   const kind: Kind = KINDS[name];
-  // E4 sets one list beside another.
-  const overlaid: Setting[] = all[0]?.experiment === "e4" ? ["structure"] : (kind.overlaid ?? []);
+  const overlaid: Setting[] = [...rivalSettings(all[0]?.experiment ?? null), ...(kind.overlaid ?? [])];
   const along: Setting[] = kind.x === "threads" || kind.x === "bagSize" ? [kind.x] : [];
   const shown: Run[] = all.filter((run) => kind.shows?.(run) ?? true);
   return groupBySettings(shown, [...along, ...overlaid, ...INCIDENTAL]).map((runs): Chart => {

@@ -16,6 +16,8 @@ export interface Check {
 export interface Claim {
   experiment: string;
   statement: string;
+  /** What a reader needs to make sense of the ratio. */
+  note?: string;
   /** The paper's own figure, where it gives one. */
   paper: string;
   /** The cores that the effect takes, where the paper ties it to many threads. */
@@ -164,6 +166,7 @@ export const CLAIMS: readonly Claim[] = [
     experiment: "e2",
     statement:
       "With a stalled thread, the peak memory of NBR+, hazard pointers and IBR stays about the same.",
+    note: "A frozen IBR thread pins the records that were alive when it stopped, which here is the whole prefill.",
     paper: "",
     covers: tree,
     checks: memoryWhenStalled(["nbr+", "hp", "ibr"], "below"),

@@ -185,7 +185,7 @@ function boundMarks(bound: Chart["bound"]): Plot.Markish {
   const text = `${bound.reclaimer} bound: ${formatCount(bound.records)}`;
   return [
     Plot.ruleY([bound.records], { stroke: lookOf(bound.reclaimer).color, strokeDasharray: "2 3" }),
-    Plot.text([text], { y: () => bound.records, frameAnchor: "right", dy: -9, fontSize: 11 }),
+    Plot.text([text], { y: () => bound.records, frameAnchor: "right", dy: -12, fontSize: 11 }),
   ];
 }
 
@@ -226,7 +226,7 @@ function bars(chart: Chart, width: number): Plot.PlotOptions {
             y1: edge(-0.4),
             y2: edge(0.4),
             fill: colorOf,
-            fillOpacity: 0.85,
+            fillOpacity: 0.75,
           }),
       Plot.ruleY(
         points.filter(({ value }) => value.max > value.min),

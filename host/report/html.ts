@@ -1,5 +1,5 @@
 // The report: one HTML file that needs no other. It is built as elements, so text from results stays text.
-import { groups } from "d3-array";
+import { groups, sort } from "d3-array";
 import { EXPERIMENTS } from "../harness/experiments.ts";
 import type { Trial } from "../harness/trial.ts";
 import { type Chart, chartsOf } from "./charts.ts";
@@ -8,6 +8,7 @@ import { describeEnvironment, formatRange, formatRatio, plural, printable } from
 import { byEnvironment } from "./merge.ts";
 import type { Results } from "./results.ts";
 import { STYLE } from "./style.ts";
+import type { Row } from "./summary.ts";
 import { tableOf } from "./table.ts";
 import { type Finding, judge, tally } from "./verdicts.ts";
 
@@ -32,9 +33,10 @@ const METHOD: readonly string[] = [
     "are medians.",
   "A claim's ratio is the median over pairs of trials with the same settings and seed, across all the thread " +
     "counts and workloads that it covers. Its interval is the median's 95% confidence interval by the sign " +
-    "test, or the whole range with fewer than six pairs. A claim holds or fails only if the whole interval " +
-    "is on one side of the threshold; with fewer than six pairs, by more than its own width. A bound must " +
-    "hold in every trial. “Comparable” and “about the same” are taken as within a tenth.",
+    "test. With fewer than six pairs it is their range, widened at each end by the mean gap between them, " +
+    "and one pair decides nothing. A claim holds or fails only if the whole interval is on one side of the " +
+    "threshold. A bound must hold in every trial. " +
+    "“Comparable” and “about the same” are taken as within a tenth.",
   "Where the paper ties an effect to many threads and the machine has fewer cores, the ratio is shown but " +
     "not judged.",
 ];
@@ -48,10 +50,13 @@ export function renderReport(list: readonly Results[], document: Document): stri
   };
   const parts: Results[] = byEnvironment(list);
   const charts: Chart[] = chartsOf(list);
-  const experiments = new Set(parts.flatMap((part) => part.trials.map((trial) => trial.experiment)));
+  const experiments: (string | null)[] = sort(
+    new Set(parts.flatMap((part) => part.trials.map((trial) => trial.experiment))),
+    (name) => EXPERIMENTS.findIndex((experiment) => experiment.name === name),
+  );
   const sections: Section[] = [
     { title: "The paper's claims", content: claims(h, parts) },
-    ...[...experiments].map((name) => {
+    ...experiments.map((name) => {
       const drawn = charts
         .filter((chart) => chart.experiment === name)
         .map((chart) => drawChart(chart, { document, width: CHART_WIDTH }));
@@ -138,7 +143,13 @@ function claimRow(h: Build, { claim, check, ratio, verdict }: Finding, rowspan: 
     {},
     ...(rowspan > 0
       ? [
-          h("td", { ...span, class: "statement" }, h("b", {}, name), ` ${claim.statement}`),
+          h(
+            "td",
+            { ...span, class: "statement" },
+            h("b", {}, name),
+            ` ${claim.statement}`,
+            ...(claim.note ? [h("p", { class: "note" }, claim.note)] : []),
+          ),
           h("td", { ...span, class: "paper" }, claim.paper),
         ]
       : []),
@@ -173,13 +184,17 @@ function experimentSection(
 
 function figures(h: Build, trials: readonly Trial[], machine: string): Element {
   const { caption, header, align, cells, rows, notes } = tableOf(trials);
-  const line = (tag: string, texts: readonly string[], status = "ok"): Element =>
-    h("tr", { class: status }, ...texts.map((text, i) => h(tag, { class: align[i] ?? "left" }, text)));
+  const line = (tag: string, texts: readonly string[], row?: Row): Element =>
+    h(
+      "tr",
+      { class: row ? `${row.status} ${row.reclaimer === row.baseline ? "first" : ""}` : "" },
+      ...texts.map((text, i) => h(tag, { class: align[i] ?? "left" }, text)),
+    );
   const table: Element = h(
     "table",
     { class: "figures" },
     h("thead", {}, line("th", header)),
-    h("tbody", {}, ...cells.map((texts, i) => line("td", texts, rows[i]?.status))),
+    h("tbody", {}, ...cells.map((texts, i) => line("td", texts, rows[i]))),
   );
   const isOpen: boolean = rows.length <= 16 || rows.some((row) => row.status === "invalid");
   return h(

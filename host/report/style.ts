@@ -25,7 +25,7 @@ thead { border-bottom: 1px solid }
 .figures { white-space: nowrap }
 .right { text-align: right }
 .claims { width: 100% }
-.claims tbody { border-bottom: 1px solid var(--rule) }
+.claims tbody, .first { border-top: 1px solid var(--rule) }
 .claims th, .claims td:not(.statement) { white-space: nowrap }
 .here, .verdict { font-weight: 600 }
 .interval, .threshold, .note, .inconclusive, .needs-more-cores { color: var(--faint) }

@@ -90,21 +90,28 @@ export function groupBySettings<T extends Pick<TrialSpec, Setting>>(
   );
 }
 
+/** The settings that tell contenders apart, beside the reclaimer. E4 sets one list against another. */
+export function rivalSettings(experiment: string | null): Setting[] {
+  return experiment === "e4" ? ["structure"] : [];
+}
+
 /** The rows of each cell stand together, in the order that the trials came in. */
 export function summarize(trials: readonly Trial[]): Row[] {
-  return groupBySettings(trials).flatMap((cell) => {
-    const baseline: string = cell[0].reclaimer;
-    const base: Spread | null = spreadOf(
-      cell.filter((trial) => trial.reclaimer === baseline),
-      throughputOf,
-    );
-    const settings = Object.fromEntries(SETTINGS.map((setting) => [setting, cell[0][setting]]));
-    return groups(cell, (trial) => trial.reclaimer).map(([reclaimer, own]): Row => {
-      const measured = figuresOf(own);
-      const ratio: Spread | null = reclaimer === baseline ? null : ratioOf(measured.throughput, base);
-      return { ...(settings as Pick<TrialSpec, Setting>), reclaimer, baseline, ratio, ...measured };
+  return groups(trials, (trial) => trial.experiment)
+    .flatMap(([experiment, own]) => groupBySettings(own, rivalSettings(experiment)))
+    .flatMap(rowsOf);
+}
+
+function rowsOf(cell: [Trial, ...Trial[]]): Row[] {
+  const baseline: string = cell[0].reclaimer;
+  const rows = groupBySettings(cell).flatMap((alike) => {
+    const settings = Object.fromEntries(SETTINGS.map((setting) => [setting, alike[0][setting]]));
+    return groups(alike, (trial) => trial.reclaimer).map(([reclaimer, own]) => {
+      return { ...(settings as Pick<TrialSpec, Setting>), reclaimer, baseline, ...figuresOf(own) };
     });
   });
+  const base: Spread | null = rows[0]?.throughput ?? null;
+  return rows.map((row, i) => ({ ...row, ratio: i === 0 ? null : ratioOf(row.throughput, base) }));
 }
 
 function figuresOf(trials: Trial[]): Omit<Row, keyof TrialSpec | "baseline" | "ratio"> {

@@ -1,5 +1,5 @@
 // The summary as strings, for a terminal, the report or the page.
-import { groups, max } from "d3-array";
+import { groups, max, sort } from "d3-array";
 import type { Trial } from "../harness/trial.ts";
 import {
   contrastPhrases,
@@ -14,7 +14,7 @@ import {
   SETTING_TEXT,
   settingPhrases,
 } from "./format.ts";
-import { type Row, SETTINGS, type Setting, summarize } from "./summary.ts";
+import { type Row, rivalSettings, SETTINGS, type Setting, summarize } from "./summary.ts";
 
 export interface Table {
   /** The settings that all rows share. */
@@ -63,7 +63,8 @@ export function formatTable(trials: readonly Trial[]): string {
       .map((width, i) => (align[i] === "left" ? texts[i]?.padEnd(width) : texts[i]?.padStart(width)))
       .slice(headed)
       .join(GAP);
-  while (headed < varying.length && line(header).trimEnd().length > TERMINAL_WIDTH) headed++;
+  const headable: number = varying.filter((setting) => !namesContenders(setting, rows)).length;
+  while (headed < headable && line(header).trimEnd().length > TERMINAL_WIDTH) headed++;
 
   const entries = rows.map((row, i) => ({ row, text: line(cells[i] ?? []) }));
   const lines: string[] = [caption, "", line(header)];
@@ -91,7 +92,13 @@ function describe(row: Row, settings: readonly Setting[]): string {
 }
 
 function varyingSettings(rows: readonly Row[]): Setting[] {
-  return SETTINGS.filter((setting) => rows.some((row) => row[setting] !== rows[0]?.[setting]));
+  const varying = SETTINGS.filter((setting) => rows.some((row) => row[setting] !== rows[0]?.[setting]));
+  return sort(varying, (setting) => namesContenders(setting, rows));
+}
+
+/** Such a setting stays a column, next to the reclaimer. */
+function namesContenders(setting: Setting, rows: readonly Row[]): boolean {
+  return rows.every((row) => rivalSettings(row.experiment).includes(setting));
 }
 
 function captionOf(rows: readonly Row[], varying: readonly Setting[]): string {

@@ -84,7 +84,11 @@ function intervalOf(ratios: readonly number[], check: Check): Spread | null {
   const dropped: number = check.bottom ? outliersAllowed(sorted.length) : 0;
   const [middle, low, high] = [median(sorted), sorted[dropped], sorted.at(-1 - dropped)];
   if (middle === undefined || low === undefined || high === undefined) return null;
-  return { median: middle, min: low, max: high, count: sorted.length };
+  const count: number = sorted.length;
+  // A few ratios understate their spread, so the interval grows by their mean gap at each end.
+  const gap: number =
+    check.bottom && count < ENOUGH && low > 0 ? (high / low) ** (1 / Math.max(1, count - 1)) : 1;
+  return { median: middle, min: low / gap, max: high * gap, count };
 }
 
 /** How many of `n` values may lie beyond each end of a 95% interval for their median, by the sign test. */
@@ -102,9 +106,7 @@ function outliersAllowed(n: number): number {
 function decide({ bottom, needs, threshold }: Check, { min, max, count }: Spread): Verdict {
   if (!bottom) return (needs === "below" ? max <= threshold : min >= threshold) ? "holds" : "fails";
   if (count < 2) return "inconclusive";
-  // A few ratios understate their spread, so they must clear the threshold by their own width.
-  const margin: number = count < ENOUGH ? max - min : 0;
-  if (min - margin > threshold) return needs === "above" ? "holds" : "fails";
-  if (max + margin < threshold) return needs === "below" ? "holds" : "fails";
+  if (min > threshold) return needs === "above" ? "holds" : "fails";
+  if (max < threshold) return needs === "below" ? "holds" : "fails";
   return "inconclusive";
 }

@@ -16,6 +16,17 @@ test("a row has the median, the spread and the ratio to the first reclaimer of i
   assert.deepEqual([alone.threads, alone.ratio], [4, null]);
 });
 
+test("in E4, the other list is a contender in the same cell", () => {
+  const contender = (structure, reclaimer, opsPerSecond) =>
+    trial({ experiment: "e4", structure, reclaimer, opsPerSecond });
+  const { cells } = tableOf([
+    contender("hm-restart", "nbr+", 1e6),
+    contender("hm-restart", "debra", 2e6),
+    contender("hm", "debra", 3e6),
+  ]);
+  assert.deepEqual(cells[2].slice(0, 4), ["hm", "debra", "3.00", "3.00"]);
+});
+
 test("an invalid trial is shown, and never averaged in", () => {
   const bad = trial({ status: "invalid", problem: "a key is lost", opsPerSecond: 9e9, peakGarbage: 9e9 });
   const [row] = summarize([trial(), bad]);

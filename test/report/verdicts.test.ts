@@ -39,6 +39,10 @@ test("the interval is the sign test's: of 20 ratios, from the 6th to the 15th", 
   assert.deepEqual(ratio, { median: 10.5, min: 6, max: 15, count: 20 });
 });
 
+test("the range of a few ratios is widened by their mean gap", () => {
+  assert.deepEqual(fasterThanHp([2, 4, 8]).ratio, { median: 4, min: 1, max: 16, count: 3 });
+});
+
 test("trials are paired by seed, so a slow spell cancels out", () => {
   const trials = [...repeats([2, 20], TREE), ...repeats([1, 10], { ...TREE, reclaimer: "hp" }).reverse()];
   assert.deepEqual(finding(/tree.*hazard/, trials).ratio, { median: 2, min: 2, max: 2, count: 2 });

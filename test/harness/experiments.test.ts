@@ -1,0 +1,61 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { RECLAIMERS } from "../../host/catalog.ts";
+import { EXPERIMENTS, planExperiment } from "../../host/harness/experiments.ts";
+import { estimateSeconds } from "../../host/harness/plan.ts";
+import { chartsOf } from "../../host/report/charts.ts";
+import { judge } from "../../host/report/verdicts.ts";
+import { resultsOf, trial } from "../report/trials.ts";
+
+const all = (scale, cores) => EXPERIMENTS.flatMap((experiment) => planExperiment(experiment, scale, cores));
+const only = (name, scale, cores) => all(scale, cores).filter((spec) => spec.experiment === name);
+const valuesOf = (specs, field) => [...new Set(specs.map((spec) => spec[field]))];
+
+test("on the paper's machine, the paper scale is the paper's evaluation", () => {
+  const e1 = only("e1", "paper", 192);
+  assert.deepEqual(valuesOf(e1, "threads"), [24, 48, 72, 96, 120, 144, 168, 192, 216, 240, 252]);
+  assert.deepEqual(valuesOf(e1, "keys"), [2e6, 2e4, 2e7, 2e3, 200]);
+  assert.deepEqual([valuesOf(e1, "seconds"), valuesOf(e1, "seed")], [[5], [1, 2, 3]]);
+  assert.equal(valuesOf(e1, "reclaimer").length, RECLAIMERS.length);
+  const e2 = only("e2", "paper", 192);
+  assert.deepEqual([valuesOf(e2, "seconds"), valuesOf(e2, "stall")], [[25], [null, "frozen"]]);
+});
+
+test("any machine gets a plan with no trial twice, which passes its core count where it can", () => {
+  for (const scale of ["quick", "paper"]) {
+    for (const cores of [1, 2, 3, 12, 64, 255, 512]) {
+      const specs = all(scale, cores);
+      assert.equal(new Set(specs.map((spec) => JSON.stringify(spec))).size, specs.length);
+      const threads = valuesOf(
+        specs.filter((spec) => spec.experiment === "e1"),
+        "threads",
+      );
+      assert.ok(threads.includes(Math.min(cores, 256)) && threads.at(-1) > Math.min(cores, 255));
+    }
+  }
+});
+
+test("the quick scale is planned for about 10 minutes on 2 cores", () => {
+  const minutes = all("quick", 2).reduce((total, spec) => total + estimateSeconds(spec), 0) / 60;
+  assert.ok(minutes > 7 && minutes < 12, `${minutes} minutes`);
+});
+
+test("E4's four contenders take turns", () => {
+  const turns = only("e4", "quick", 2).map((spec) => `${spec.reclaimer} ${spec.structure} ${spec.seed}`);
+  assert.deepEqual(turns.slice(0, 5), [
+    ...["nbr+ hm-restart 1", "debra hm-restart 1", "none hm-restart 1", "debra hm 1"],
+    "debra hm-restart 2",
+  ]);
+});
+
+for (const scale of ["quick", "paper"]) {
+  test(`the ${scale} scale has trials for every claim, and a chart for every experiment`, () => {
+    const latency = { p50: 1, p99: 2, p999: 3, samples: 9 };
+    const results = resultsOf(all(scale, 2).map((spec) => trial({ ...spec, latency })));
+    assert.deepEqual(
+      judge(results).filter(({ ratio }) => !(ratio?.count >= 2)),
+      [],
+    );
+    assert.deepEqual(valuesOf(chartsOf([results]), "experiment"), valuesOf(EXPERIMENTS, "name"));
+  });
+}
