@@ -24,8 +24,10 @@ export class LatencySampler {
 
   /** One in how many operations of the next batch to time. From the mean so far, so that no pause biases it. */
   nextRate(): number {
-    const perOperation = (performance.now() - this.#runStarted) / (this.#batches++ * BATCH);
-    return Math.min(65536, Math.max(1, Math.round(this.#interval / perOperation) || BATCH));
+    const operations = this.#batches++ * BATCH;
+    if (operations === 0) return BATCH;
+    const perOperation = (performance.now() - this.#runStarted) / operations;
+    return Math.min(65536, Math.max(1, Math.round(this.#interval / perOperation)));
   }
 
   readonly startTimer = (): void => {
