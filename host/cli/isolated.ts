@@ -1,14 +1,18 @@
 import { fork } from "node:child_process";
-import { once } from "node:events";
 import { blankTrial } from "../harness/run-trial.ts";
 import type { Trial, TrialSpec } from "../harness/trial.ts";
 import { DIST } from "../platform/node.ts";
 
 export type Outcome = { trial: Trial } | { error: string };
 
+export const STOP_SIGNALS: readonly string[] = ["SIGINT", "SIGTERM"];
+
+/** A signal to the whole process group ended the trial. This process may hear of that before it gets its own. */
+export class Interrupted extends Error {}
+
 /** Runs a trial in a process of its own, because only an exit is sure to release a shared memory. */
 export async function runIsolated(spec: TrialSpec, signal?: AbortSignal): Promise<Trial> {
-  const child = fork(new URL("cli/trial-process.js", DIST), {
+  const child = fork(new URL("cli/trial-process.js", DIST), [JSON.stringify(spec)], {
     // The optimising compiler from the start, so that no part of a trial can run baseline code.
     execArgv: ["--no-liftoff", "--no-wasm-dynamic-tiering"],
     stdio: ["ignore", "ignore", "inherit", "ipc"],
@@ -19,11 +23,17 @@ export async function runIsolated(spec: TrialSpec, signal?: AbortSignal): Promis
   child.on("message", (message) => {
     outcome = message as Outcome;
   });
-  child.send(spec);
-  const [code, killedBy] = await once(child, "close");
+  child.on("error", (error) => {
+    if (!signal?.aborted) outcome ??= { error: error.message };
+  });
+  // Also after an abort or an error, so that no process outlives the command.
+  const ending = await new Promise<string>((resolve) =>
+    child.on("close", (code, killedBy) => resolve(killedBy ?? `code ${code}`)),
+  );
   if (!outcome) {
     signal?.throwIfAborted();
-    return blankTrial(spec, "invalid", `The trial's process ended early, with ${killedBy ?? `code ${code}`}`);
+    if (STOP_SIGNALS.includes(ending)) throw new Interrupted();
+    return blankTrial(spec, "invalid", `The trial's process ended early, with ${ending}`);
   }
   if ("trial" in outcome) return outcome.trial;
   throw new Error(

@@ -1,6 +1,6 @@
 import { runPlan } from "../harness/plan.ts";
 import type { Trial, TrialSpec } from "../harness/trial.ts";
-import { runIsolated } from "./isolated.ts";
+import { Interrupted, runIsolated, STOP_SIGNALS } from "./isolated.ts";
 import { clearProgress, describeSpec, showProgress } from "./progress.ts";
 
 export const EXIT = { invalid: 1, usage: 2, interrupted: 130 };
@@ -16,7 +16,7 @@ export async function runTrials(
   const trials: Trial[] = [];
   const stop = new AbortController();
   // Left in place: npm passes on a Ctrl-C that the terminal has already sent, and the second must not lose the results.
-  for (const name of ["SIGINT", "SIGTERM"]) process.on(name, () => stop.abort());
+  for (const name of STOP_SIGNALS) process.on(name, () => stop.abort());
   try {
     await runPlan(specs, runIsolated, {
       signal: stop.signal,
@@ -34,8 +34,12 @@ export async function runTrials(
     clearProgress();
   } catch (error) {
     clearProgress();
-    console.error(`nbr: ${(error as Error).message}`);
-    process.exitCode = EXIT.invalid;
+    if (error instanceof Interrupted) {
+      stop.abort();
+    } else {
+      console.error(`nbr: ${(error as Error).message}`);
+      process.exitCode = EXIT.invalid;
+    }
   }
   if (stop.signal.aborted) {
     console.error(`Stopped after ${trials.length} of ${specs.length} trials.`);
