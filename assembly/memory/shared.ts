@@ -8,28 +8,28 @@ export class Shared {
   }
 
   @inline static store<T>(address: usize, value: T): void {
-    if (SCHEDULED) yieldPoint(false);
+    if (SCHEDULED) yieldPoint(false, address);
     atomic.store<T>(address, value);
   }
 
   /** Returns the old value, as the other updates do. */
   @inline static swap<T>(address: usize, value: T): T {
-    if (SCHEDULED) yieldPoint(false);
+    if (SCHEDULED) yieldPoint(false, address);
     return atomic.xchg<T>(address, value);
   }
 
   @inline static add<T>(address: usize, value: T): T {
-    if (SCHEDULED) yieldPoint(false);
+    if (SCHEDULED) yieldPoint(false, address);
     return atomic.add<T>(address, value);
   }
 
   @inline static and<T>(address: usize, value: T): T {
-    if (SCHEDULED) yieldPoint(false);
+    if (SCHEDULED) yieldPoint(false, address);
     return atomic.and<T>(address, value);
   }
 
   @inline static cas<T>(address: usize, expected: T, value: T): bool {
-    if (SCHEDULED) yieldPoint(false);
+    if (SCHEDULED) yieldPoint(false, address);
     return atomic.cmpxchg<T>(address, expected, value) == expected;
   }
 

@@ -3,7 +3,7 @@ import { Shared } from "../memory/shared";
 import { Checker } from "./checker";
 
 function beforeWrite(record: usize): void {
-  if (SCHEDULED) yieldPoint(false);
+  if (SCHEDULED) yieldPoint(false, record);
   if (CHECKED) Checker.wrote(record);
 }
 

@@ -2,6 +2,7 @@
 // interleaved, while they join, leave and die. Last, the history is checked and the structure inspected.
 
 import {
+  BAG_SIZE,
   FIRST_HEAP_PAGE,
   GROWN_PAGES,
   SLOT_BYTES,
@@ -55,8 +56,9 @@ export interface ScenarioOptions {
   /** Whether threads may die inside an operation. Only a lock-free structure survives that. */
   deaths: boolean;
   functions?: HostFunctions;
-  /** Each schedule draws one of each. */
+  /** Each schedule draws one of these. */
   threads?: number[];
+  /** Each thread draws one of these, so that some broadcast all the time while others piggyback. */
   bagSizes?: number[];
 }
 
@@ -68,6 +70,7 @@ const SETUP_OWNER = 100;
 interface Life {
   /** -1 while it has none. */
   slot: number;
+  bagSize: number;
   /** Whether it detaches and attaches again between operations, and whether it detaches at its end. */
   restless: boolean;
   state: "alive" | "dead" | "recovered";
@@ -108,7 +111,12 @@ class Run<Wasm extends Member, State, Input, Output> {
     const focused = random.oneIn(2);
     const firstMortal = random.below(plan.threads.length);
     const interleaved = plan.threads.map((inputs, index): Thread => {
-      const life: Life = { slot: -1, restless: churn || mortals > 0, state: "alive" };
+      const life: Life = {
+        slot: -1,
+        bagSize: random.pick(bagSizes),
+        restless: churn || mortals > 0,
+        state: "alive",
+      };
       const mortal = (index + firstMortal) % plan.threads.length < mortals;
       this.#lives.push(life);
       this.#subject.open(this.#wasm(index));
@@ -164,9 +172,11 @@ class Run<Wasm extends Member, State, Input, Output> {
   }
 
   *#attach(index: number): Steps {
+    const life = this.#lives[index] as Life;
+    this.#scheduler.words[BAG_SIZE / 4] = life.bagSize;
     const slot = yield* call(() => this.#wasm(index).attach(index + 1));
     if (slot < 0) throw new Error(`thread ${index} could not attach`);
-    (this.#lives[index] as Life).slot = slot;
+    life.slot = slot;
   }
 
   *#detach(index: number): Steps {

@@ -40,6 +40,7 @@ interface Asyncify {
 interface Fiber extends Thread {
   wasm: Asyncify;
   stack: number;
+  strategy: Strategy;
   /** The call that the thread is in the middle of. */
   unfinished?: () => unknown;
   ended: boolean;
@@ -79,8 +80,9 @@ export class Scheduler<Wasm extends object> {
   /** `module` comes from `compileScheduled`. */
   constructor(module: WebAssembly.Module, { threads, memory, functions }: SchedulerOptions) {
     if (threads > MAX_THREADS) throw new RangeError(`The scheduler runs at most ${MAX_THREADS} threads.`);
-    const yieldPoint = (waiting: number): void => {
-      if (++this.steps >= this.#burstEnd || waiting || this.#watch) this.#stop(waiting !== 0);
+    const yieldPoint = (waiting: number, written: number): void => {
+      if (++this.steps >= this.#burstEnd || waiting || written || this.#watch)
+        this.#stop(waiting !== 0, written);
     };
     const imports = { ...functions, imports: { ...functions?.imports, yieldPoint } };
     this.instances = Array.from({ length: threads }, () => instantiate<Wasm>(module, memory, imports));
@@ -100,18 +102,25 @@ export class Scheduler<Wasm extends object> {
   }
 
   /** Interleaves the threads until each has ended or died. Thread i may call only instance i. */
-  run(random: Random, threads: Thread[]): void {
-    const strategy = drawStrategy(random, threads.length);
+  run(random: Random, threads: Thread[], strategy: Strategy = drawStrategy(random, threads.length)): void {
     const fibers = threads.map(({ steps, watch }, index): Fiber => {
       const wasm = this.instances[index] as Asyncify;
-      return { steps, watch, wasm, stack: STACKS + index * STACK_BYTES, unfinished: undefined, ended: false };
+      return {
+        steps,
+        watch,
+        wasm,
+        strategy,
+        stack: STACKS + index * STACK_BYTES,
+        unfinished: undefined,
+        ended: false,
+      };
     });
     let alive = fibers.map((_, index) => index);
     try {
       for (let last = -1; alive.length > 0; ) {
         last = strategy.choose(alive.length > 1 ? alive.filter((index) => index !== last) : alive);
         const fiber = fibers[last] as Fiber;
-        this.#resume(fiber, strategy.burst(last), strategy);
+        this.#resume(fiber, strategy.burst(last));
         if (fiber.ended) alive = alive.filter((index) => index !== last);
       }
     } finally {
@@ -121,7 +130,7 @@ export class Scheduler<Wasm extends object> {
     }
   }
 
-  #resume(fiber: Fiber, burst: number, strategy: Strategy): void {
+  #resume(fiber: Fiber, burst: number): void {
     this.#current = fiber;
     this.#watch = fiber.watch;
     this.#burstEnd = Math.min(STEP_LIMIT, this.steps + burst);
@@ -146,11 +155,11 @@ export class Scheduler<Wasm extends object> {
       if (step.done) return;
       next = step.value;
       if (!next && ++this.steps >= STEP_LIMIT) throw new NoProgress();
-      if (!next && (this.steps >= this.#burstEnd || strategy.switchesAtBreak())) return;
+      if (!next && (this.steps >= this.#burstEnd || fiber.strategy.switchesAtBreak())) return;
     }
   }
 
-  #stop(waiting: boolean): void {
+  #stop(waiting: boolean, written: number): void {
     const fiber = this.#current;
     if (this.steps >= STEP_LIMIT) throw new NoProgress();
     if (!fiber) return;
@@ -162,7 +171,9 @@ export class Scheduler<Wasm extends object> {
       return;
     }
     const verdict = fiber.watch?.();
-    if (!verdict && !waiting && this.steps < this.#burstEnd) return;
+    const due =
+      waiting || this.steps >= this.#burstEnd || (written && fiber.strategy.switchesBefore(written));
+    if (!verdict && !due) return;
     fiber.ended = verdict === "die";
     // Asyncify's header: where the next frame goes, and where the space ends.
     this.words[fiber.stack / 4] = fiber.stack + 8;

@@ -1,7 +1,7 @@
 // A set of integers, as a benchmark module exports it, under the scheduler.
 
 import { Fault } from "../../assembly/memory/faults.ts";
-import type { BenchModule } from "../runtime/bench-module.ts";
+import { type BenchModule, NO_TIMER } from "../runtime/bench-module.ts";
 import { describeFault } from "../runtime/faults.ts";
 import type { Model } from "./linearizability.ts";
 import type { Random } from "./random.ts";
@@ -54,8 +54,17 @@ const MIXES: SetCall[][] = [
   ["insert", "remove", "contains", "contains", "contains"],
 ];
 
+/** Each key is removed and put back, so that nearly every pair of operations retires and allocates. */
+function toggles(random: Random, keys: number[]): SetInput[] {
+  return Array.from({ length: random.between(2, 8) }, () => random.pick(keys)).flatMap((key): SetInput[] => [
+    ["remove", key],
+    ["insert", key],
+  ]);
+}
+
 function plan(random: Random, threads: number, { before, keys }: Opening): Plan<SetInput> {
   const operations = (): SetInput[] => {
+    if (random.oneIn(2)) return toggles(random, keys);
     const mix = random.pick(MIXES);
     return Array.from({ length: random.between(2, 10) }, () => [random.pick(mix), random.pick(keys)]);
   };
@@ -107,7 +116,7 @@ function inspect(
 /** `module` is assembly/bench/index.ts, through `compileScheduled`. */
 export function setScenario(module: WebAssembly.Module, options: SetOptions): ScheduledScenario<BenchModule> {
   const { frees, opening = fewKeys } = options;
-  const functions = { workload: { startTimer(): void {}, stopTimer(): void {} }, ...options.functions };
+  const functions = { ...NO_TIMER, ...options.functions };
   return createScenario<BenchModule, boolean, SetInput, number>(
     module,
     {

@@ -1,3 +1,4 @@
+import { PAGE_BYTES, PAGE_TABLE } from "../../assembly/memory/layout.ts";
 import type { Random } from "./random.ts";
 
 /** Decides who runs, and for how many steps. A step is one shared access. */
@@ -7,6 +8,8 @@ export interface Strategy {
   burst(thread: number): number;
   /** Whether to switch between two operations. */
   switchesAtBreak(): boolean;
+  /** Whether to switch just before a write to this address. */
+  switchesBefore(written: number): boolean;
 }
 
 /** No thread runs longer than this, so one that spins cannot keep out the thread that it is waiting for. */
@@ -29,6 +32,7 @@ function priorities(random: Random, threads: number): Strategy {
     },
     burst: () => (changesLeft-- > 0 ? random.between(1, gap) : LONGEST_BURST),
     switchesAtBreak: () => false,
+    switchesBefore: () => false,
   };
 }
 
@@ -40,9 +44,36 @@ function paces(random: Random, threads: number): Strategy {
     choose: (candidates) => random.pick(candidates),
     burst: (thread) => random.between(1, longest[thread] as number),
     switchesAtBreak: () => random.oneIn(breakOdds),
+    switchesBefore: () => false,
+  };
+}
+
+const FIRST_RECORD: number = Math.ceil(PAGE_TABLE / PAGE_BYTES) * PAGE_BYTES;
+
+/**
+ * Stops threads just before they write, where what they have read is most likely to go stale. Some threads
+ * are then seldom chosen, so that the others have time to retire, free and reuse it.
+ */
+function writes(random: Random, threads: number): Strategy {
+  const reluctance = Array.from({ length: threads }, () => random.pick([1, 4, 16]));
+  const onlyRecords = random.oneIn(2);
+  const odds = random.pick([2, 3, 6]);
+  const breakOdds = random.pick([2, 8, 32]);
+  let calm = false;
+  return {
+    choose(candidates: number[]): number {
+      calm = random.oneIn(3);
+      while (true) {
+        const thread = random.pick(candidates);
+        if (random.oneIn(reluctance[thread] as number)) return thread;
+      }
+    },
+    burst: () => random.between(1, calm ? 1000 : 200),
+    switchesAtBreak: () => random.oneIn(breakOdds),
+    switchesBefore: (written) => !calm && (!onlyRecords || written >= FIRST_RECORD) && random.oneIn(odds),
   };
 }
 
 export function drawStrategy(random: Random, threads: number): Strategy {
-  return random.oneIn(3) ? priorities(random, threads) : paces(random, threads);
+  return random.pick([priorities, paces, paces, writes, writes])(random, threads);
 }

@@ -48,7 +48,7 @@ export function moduleFile({ structure, reclaimer }: Pair, checked: boolean): st
   return `${structure.name}.${reclaimer.name.replace("+", "-plus")}${checked ? ".checked" : ""}.wasm`;
 }
 
-const NO_TIMER: HostFunctions = { workload: { startTimer(): void {}, stopTimer(): void {} } };
+export const NO_TIMER: HostFunctions = { workload: { startTimer(): void {}, stopTimer(): void {} } };
 
 export function instantiateBench(
   module: WebAssembly.Module,
