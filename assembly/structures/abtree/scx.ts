@@ -111,11 +111,26 @@ export function isSettled(node: usize): bool {
   return !(info & FINALIZED) && !inProgress(info);
 }
 
+/** An SCX that is still freezing may have nodes that are long gone, so it is aborted and not helped. */
+function finish(tag: u64): void {
+  advance(tag, FREEZING, ABORTED);
+  while (inProgress(tag)) {
+    Smr.beginRead();
+    help(tag);
+  }
+}
+
 let ownTag: u64 = 0;
 let ownNodes: u32 = 0;
 
 /** This thread's SCX, in a write phase that has reserved all of its nodes. */
 export class Scx {
+  /** Before an update. The slot's last owner may have died in an SCX, which must end before its descriptor is reused. */
+  @inline static finishInherited(): void {
+    const status = Shared.load<u64>(Thread.slot + SLOT_DESCRIPTOR + STATUS);
+    if ((status & LOW_BITS) == FREEZING || (status & LOW_BITS) == FROZEN) finish(status & ~LOW_BITS);
+  }
+
   static begin(node: usize, info: u64, link: usize): void {
     const descriptor = Thread.slot + SLOT_DESCRIPTOR;
     const sequence = (Shared.load<u64>(descriptor + STATUS) >> SEQUENCE_SHIFT) + 1;

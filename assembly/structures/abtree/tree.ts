@@ -99,6 +99,7 @@ export class AbTree {
 
   insert(key: i32): Outcome {
     const entry = changetype<usize>(this);
+    Scx.finishInherited();
     while (!this.contains(key)) {
       if (!beginReplacingLeaf()) continue;
       Draft.addKeys(leaf, 0, rank);
@@ -114,6 +115,7 @@ export class AbTree {
   }
 
   remove(key: i32): Outcome {
+    Scx.finishInherited();
     while (this.contains(key)) {
       if (!beginReplacingLeaf()) continue;
       Draft.addKeys(leaf, 0, rank - 1);

@@ -1,0 +1,71 @@
+// Everything that runs under the scheduler, by name: the allocator, and each safe pair.
+import { findPair, type Pair, SAFE_PAIRS } from "../../host/catalog.ts";
+import type { ScheduledScenario } from "../../host/check/scenario.ts";
+import { compileScheduled } from "../../host/check/scheduler.ts";
+import { setScenario } from "../../host/check/set-scenario.ts";
+import { benchJob, type Job } from "../../host/compiler/compile.ts";
+import type { HostFunctions } from "../../host/runtime/instantiate.ts";
+import { buildModules } from "../../scripts/wasm.ts";
+import { allocatorScenario } from "./allocator-scenario.ts";
+import { abtreeOpening } from "./openings.ts";
+import { piggybackScenario } from "./piggyback-scenario.ts";
+
+export interface Case {
+  name: string;
+  job: Job;
+  /** Its part of a run of schedules, where 1 is usual. */
+  share: number;
+  scenario(module: WebAssembly.Module, functions?: HostFunctions): ScheduledScenario<object>;
+}
+
+export const LOCK_FREE = ["harris", "hm", "hm-restart", "abtree"];
+
+const ALLOCATOR: Job = { entry: "test/interleavings/assembly/allocator.ts", target: "scheduled", chosen: {} };
+
+function pairCase(pair: Pair): Case {
+  const { structure, reclaimer } = pair;
+  return {
+    name: `${structure.name}/${reclaimer.name}`,
+    job: benchJob(pair, "scheduled"),
+    share: reclaimer.guard === "mailbox" ? 3 : 1,
+    scenario: (module, functions) =>
+      setScenario(module, {
+        functions,
+        deaths: LOCK_FREE.includes(structure.name),
+        frees: reclaimer.guard !== "nothing",
+        opening: structure.name === "abtree" ? abtreeOpening : undefined,
+      }),
+  };
+}
+
+export const CASES: Case[] = [
+  {
+    name: "allocator",
+    job: ALLOCATOR,
+    share: 3,
+    scenario: (m, imports) => allocatorScenario(m, false, imports),
+  },
+  {
+    name: "growth",
+    job: ALLOCATOR,
+    share: 0.2,
+    scenario: (m, imports) => allocatorScenario(m, true, imports),
+  },
+  {
+    name: "piggyback",
+    job: benchJob(findPair({ structure: "harris", reclaimer: "nbr+" }), "scheduled"),
+    share: 6,
+    scenario: piggybackScenario,
+  },
+  ...SAFE_PAIRS.map(pairCase),
+];
+
+export function findCase(name: string): Case {
+  const found = CASES.find((each) => each.name === name);
+  if (!found) throw new Error(`There is no case ${name}.`);
+  return found;
+}
+
+export async function buildCases(cases: Case[]): Promise<WebAssembly.Module[]> {
+  return (await buildModules(cases.map(({ job }) => job))).map(compileScheduled);
+}

@@ -1,0 +1,88 @@
+// A wrong piggyback takes five or six switches in the right places, which is more than chance provides. Here
+// each thread has one part, and stops only where its part matters. The order of the turns is still random.
+import assert from "node:assert/strict";
+import { BAG_SIZE, SLOT_BYTES, SLOT_TIMESTAMP, SLOTS } from "../../assembly/memory/layout.ts";
+import { Random } from "../../host/check/random.ts";
+import type { ScheduledScenario } from "../../host/check/scenario.ts";
+import { call, Scheduler, type Steps } from "../../host/check/scheduler.ts";
+import { type BenchModule, NO_TIMER } from "../../host/runtime/bench-module.ts";
+
+const PAGES = 64;
+const [READER, PIGGYBACKER, BROADCASTER, HEIR] = [0, 1, 2, 3];
+const [PIGGYBACKERS_KEY, READERS_KEY, BROADCASTERS_KEY] = [1, 2, 3];
+const ROUNDS = 12;
+
+function schedule(scheduler: Scheduler<BenchModule>, seed: number): void {
+  const random = new Random(seed);
+  const { instances, words } = scheduler;
+  const [reader, piggybacker, broadcaster, heir] = instances;
+  const timestamp = (SLOTS + BROADCASTER * SLOT_BYTES + SLOT_TIMESTAMP) / 4;
+  let mortal = random.oneIn(2);
+  let dead = false;
+  let finished = false;
+
+  scheduler.reset();
+  reader.format(PAGES, random.pick([2, 3, 4, 6]), 1);
+  reader.attach(READER + 1);
+  piggybacker.attach(PIGGYBACKER + 1);
+  words[BAG_SIZE / 4] = 1;
+  broadcaster.attach(BROADCASTER + 1);
+  reader.createSet();
+  for (const wasm of instances) wasm.openSet();
+  for (const key of [PIGGYBACKERS_KEY, READERS_KEY, BROADCASTERS_KEY]) reader.insert(key);
+
+  function* read(): Steps {
+    while (!finished) assert.equal(yield* call(() => reader.contains(READERS_KEY)), 1);
+  }
+
+  function* retire(): Steps {
+    for (let round = 0; round < ROUNDS; round++) {
+      assert.equal(yield* call(() => piggybacker.remove(PIGGYBACKERS_KEY)), 1);
+      assert.equal(yield* call(() => piggybacker.insert(PIGGYBACKERS_KEY)), 1);
+      yield;
+    }
+    finished = true;
+  }
+
+  function* broadcast(wasm: BenchModule): Steps {
+    while (!finished) {
+      yield* call(() => wasm.remove(BROADCASTERS_KEY));
+      yield* call(() => wasm.insert(BROADCASTERS_KEY));
+      yield;
+    }
+  }
+
+  function* takeOver(): Steps {
+    if (!dead) return;
+    yield* call(() => heir.recover(BROADCASTER + 1, HEIR + 1));
+    yield* call(() => heir.attach(HEIR + 1));
+    yield* broadcast(heir);
+  }
+
+  function watchBroadcast() {
+    if (!(words[timestamp] & 1 && random.oneIn(3))) return undefined;
+    if (!mortal || !random.oneIn(3)) return "switch";
+    mortal = false;
+    dead = true;
+    return "die";
+  }
+
+  const threads = [
+    { steps: read() },
+    { steps: retire() },
+    { steps: broadcast(broadcaster), watch: watchBroadcast },
+    { steps: takeOver(), watch: watchBroadcast },
+  ];
+  scheduler.run(random, threads, {
+    choose: (candidates) => random.pick(candidates.filter((thread) => thread !== HEIR || dead || finished)),
+    burst: (thread) => (thread === READER ? random.between(1, 9) : 1000),
+    switchesAtBreak: () => random.oneIn(2),
+    switchesBefore: () => false,
+  });
+}
+
+export function piggybackScenario(module: WebAssembly.Module): ScheduledScenario<BenchModule> {
+  const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES, shared: true });
+  const scheduler = new Scheduler<BenchModule>(module, { threads: 4, memory, functions: NO_TIMER });
+  return Object.assign((seed: number) => schedule(scheduler, seed), { scheduler });
+}
