@@ -116,6 +116,10 @@ export class Checker {
   static followed(source: usize, link: usize): void {
     writing = false;
     Checker.loaded(source);
+    Checker.reached(link);
+  }
+
+  static reached(link: usize): void {
     const target = link & ADDRESS_BITS;
     if (taintedBy) {
       suspect = link & ~1;

@@ -86,7 +86,8 @@ export class NbrPlus extends Nbr {
   }
 
   static reclaim(): void {
-    Shared.add<u64>(Thread.slot + SLOT_TIMESTAMP, 1);
+    // Not an increment: a stack overflow may have ended this thread's last broadcast, and left it odd.
+    Shared.store<u64>(Thread.slot + SLOT_TIMESTAMP, load<u64>(Thread.slot + SLOT_TIMESTAMP) | 1);
     finishBroadcast();
     spareReserved(Bag.mine().tail);
     startTrip();
