@@ -4,6 +4,7 @@ import { build } from "esbuild";
 import { SAFE_PAIRS } from "../host/catalog.ts";
 import { benchJob } from "../host/compiler/compile.ts";
 import { moduleFile } from "../host/runtime/bench-module.ts";
+import { buildLibrary } from "./build-library.ts";
 import { buildModules } from "./wasm.ts";
 
 async function buildBenchModules(): Promise<void> {
@@ -37,3 +38,4 @@ async function buildCli(): Promise<void> {
 
 await buildBenchModules();
 await buildCli();
+await buildLibrary("release", "dist/index.js");

@@ -1,0 +1,29 @@
+/** The heap has no room for a write, which changed nothing. Deleting entries makes room. */
+export class HeapFullError extends Error {
+  override name = "HeapFullError";
+}
+
+/** The heap, or a collection that came from it, was used after `detach`. */
+export class HeapDetachedError extends Error {
+  override name = "HeapDetachedError";
+}
+
+/** `attach` was given something other than a heap's handle, or a handle from another version of nbr-wasm. */
+export class InvalidHandleError extends TypeError {
+  override name = "InvalidHandleError";
+}
+
+/** The name belongs to another kind of collection, or to a cache with another budget. */
+export class CollectionMismatchError extends TypeError {
+  override name = "CollectionMismatchError";
+}
+
+/** Every thread slot of the heap is taken. */
+export class TooManyThreadsError extends Error {
+  override name = "TooManyThreadsError";
+}
+
+/** The page is not cross-origin isolated, or the device refused a shared memory of this size. */
+export class SharedMemoryError extends Error {
+  override name = "SharedMemoryError";
+}

@@ -1,0 +1,124 @@
+import { Kind } from "../../assembly/collections/layout.ts";
+import { type Attachment, attach, detach, instantiateCollections } from "./attachment.ts";
+import { Cache } from "./cache.ts";
+import { HashMap } from "./map.ts";
+import { checkSize, createHandle, createMemory, memoryOf, pagesIn } from "./memory.ts";
+import { Queue } from "./queue.ts";
+import { createRegistry, openCollection } from "./registry.ts";
+import type { Session } from "./session.ts";
+import { HashSet } from "./set.ts";
+import { SortedMap } from "./sorted-map.ts";
+import type {
+  CacheOptions,
+  HeapHandle,
+  HeapOptions,
+  HeapStats,
+  Key,
+  SharedCache,
+  SharedMap,
+  SharedQueue,
+  SharedSet,
+  SharedSortedMap,
+} from "./types.ts";
+
+const DEFAULT_MAX_BYTES: number = 256 * 2 ** 20;
+const BAG_SIZE = 512;
+const BATCH_BYTES = 4096;
+
+/** `Symbol.dispose`, or the name that compilers give it where the engine has none. */
+const DISPOSE: symbol = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+
+/**
+ * Memory that threads share, and the named collections in it. The same name is the same collection in every
+ * thread; the first call creates it, and it lasts as long as the heap.
+ */
+export class SharedHeap {
+  /** One handle serves any number of workers. */
+  readonly handle: HeapHandle;
+  /** The same as `detach`, for `using`. */
+  declare [Symbol.dispose]: () => void;
+  readonly #attachment: Attachment;
+  readonly #session: Session;
+
+  static {
+    Reflect.set(SharedHeap.prototype, DISPOSE, SharedHeap.prototype.detach);
+  }
+
+  private constructor(handle: HeapHandle, attachment: Attachment) {
+    if (!attachment) throw new TypeError("Get a heap from SharedHeap.create or SharedHeap.attach.");
+    this.handle = handle;
+    this.#attachment = attachment;
+    this.#session = attachment.session;
+  }
+
+  /**
+   * Makes a heap of 1 MiB, which grows as needed, and attaches this thread to it.
+   * @throws {SharedMemoryError} if the page is not cross-origin isolated, or the device refuses `maxBytes`.
+   */
+  static async create({ maxBytes = DEFAULT_MAX_BYTES }: HeapOptions = {}): Promise<SharedHeap> {
+    const pages = pagesIn(maxBytes);
+    const memory = createMemory(pages);
+    const wasm = await instantiateCollections(memory);
+    wasm.format(pages, BAG_SIZE, BATCH_BYTES, crypto.getRandomValues(new BigUint64Array(1))[0] as bigint);
+    const attachment = await attach(wasm, memory);
+    createRegistry(attachment.session);
+    return new SharedHeap(createHandle(memory), attachment);
+  }
+
+  /**
+   * Attaches this thread to a heap. Each call takes one of its 288 slots, so call it once in a thread.
+   * @throws {InvalidHandleError | TooManyThreadsError | HeapFullError}
+   */
+  static async attach(handle: HeapHandle): Promise<SharedHeap> {
+    const memory = memoryOf(handle);
+    return new SharedHeap(handle, await attach(await instantiateCollections(memory), memory));
+  }
+
+  map<K extends Key = Key, V = unknown>(name: string): SharedMap<K, V> {
+    return new HashMap(this.#session, openCollection(this.#session, name, Kind.Map));
+  }
+
+  set<K extends Key = Key>(name: string): SharedSet<K> {
+    return new HashSet(
+      new HashMap<K, undefined>(this.#session, openCollection(this.#session, name, Kind.Set)),
+    );
+  }
+
+  sortedMap<K extends Key = Key, V = unknown>(name: string): SharedSortedMap<K, V> {
+    return new SortedMap(this.#session, openCollection(this.#session, name, Kind.SortedMap));
+  }
+
+  queue<V = unknown>(name: string): SharedQueue<V> {
+    return new Queue(this.#session, openCollection(this.#session, name, Kind.Queue));
+  }
+
+  /** Every thread must ask for the same `maxBytes`, which is at most the heap's. */
+  cache<K extends Key = Key, V = unknown>(name: string, options: CacheOptions): SharedCache<K, V> {
+    const budget = checkSize("A cache's maxBytes", options?.maxBytes, 1, this.#session.maxBytes);
+    return new Cache(this.#session, openCollection(this.#session, name, Kind.Cache, budget), budget);
+  }
+
+  /** Exact while no other thread is writing. Its time grows with the heap, so keep it out of hot loops. */
+  stats(): HeapStats {
+    const { wasm, views } = this.#session;
+    const garbageBytes = wasm.garbageBytes();
+    const liveBytes = Math.max(0, wasm.dataBytes() - garbageBytes);
+    return { liveBytes, garbageBytes, reservedBytes: views.size(), threads: wasm.threads() };
+  }
+
+  /**
+   * Frees a Node worker's slot and memory when it exits or is killed, even if this thread has detached by then.
+   * An attached thread does that anyway for the workers that it started after importing nbr-wasm, and in a
+   * browser for all.
+   */
+  watch(worker: object): void {
+    this.#session.detached.signal.throwIfAborted();
+    if (typeof Object(worker).terminate !== "function") throw new TypeError("watch takes a Worker.");
+    this.#attachment.presence.watch(worker);
+  }
+
+  /** Gives back this thread's slot. The collections live on for other threads. A second call does nothing. */
+  detach(): void {
+    detach(this.#attachment);
+  }
+}
