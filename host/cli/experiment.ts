@@ -12,9 +12,8 @@ import { plural } from "../report/format.ts";
 import { byEnvironment, fingerprint, mergeResults } from "../report/merge.ts";
 import { makeResults, type Results } from "../report/results.ts";
 import { SETTINGS } from "../report/summary.ts";
-import { formatTable } from "../report/table.ts";
 import { formatDuration } from "./progress.ts";
-import { printOutcome } from "./report.ts";
+import { printOutcome, printTables } from "./report.ts";
 import { readSaved, saveResults, writeReport } from "./results-files.ts";
 import { EXIT, runTrials } from "./run.ts";
 
@@ -98,7 +97,7 @@ async function runExperiments(names: string[], flags: Flags): Promise<void> {
   });
 
   const trials: Trial[] = finishedTrials(specs, everything(), environment);
-  for (const [, own] of groups(trials, (trial) => trial.experiment)) console.log(`${formatTable(own)}\n`);
+  printTables(trials);
   printOutcome(everything(), await writeReport(flags.out, [everything()]));
   if (fresh.trials.length < left.length) console.error("Run the same command again to resume.");
   if (trials.some((trial) => trial.status === "invalid")) process.exitCode ||= EXIT.invalid;

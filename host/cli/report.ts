@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import { groups } from "d3-array";
+import type { Trial } from "../harness/trial.ts";
 import { describeEnvironment } from "../report/format.ts";
 import { byEnvironment, mergeResults } from "../report/merge.ts";
 import type { Results } from "../report/results.ts";
@@ -6,6 +8,11 @@ import { formatTable } from "../report/table.ts";
 import { judge, tally } from "../report/verdicts.ts";
 import { prepareFolder } from "./out-folder.ts";
 import { readResults, wouldLose, writeReport } from "./results-files.ts";
+
+/** One table for each experiment. */
+export function printTables(trials: readonly Trial[]): void {
+  for (const [, own] of groups(trials, (trial) => trial.experiment)) console.log(`${formatTable(own)}\n`);
+}
 
 /** How the paper's claims fared, and where the report is. */
 export function printOutcome(results: Results, reportPath: string): void {
@@ -21,7 +28,8 @@ async function report(files: string[], { out }: { out: string }): Promise<void> 
   if (wouldLose(out, merged)) prepareFolder(out);
   const reportPath: string = await writeReport(out, [merged]);
   for (const { environment, trials } of byEnvironment([merged])) {
-    console.log(`${describeEnvironment(environment)}\n${formatTable(trials)}\n`);
+    console.log(`${describeEnvironment(environment)}\n`);
+    printTables(trials);
   }
   printOutcome(merged, reportPath);
 }

@@ -211,11 +211,12 @@ function chartsOfKind(name: ChartKind, all: readonly Run[]): Chart[] {
         first,
         named.filter((setting) => shared.includes(setting)),
       );
+    const structures: string = printable([...new Set(runs.map((run) => run.structure))].join(" and "));
     return {
       name: fileNameOf(name, first, shared),
       kind: name,
       experiment: first.experiment,
-      title: `${kind.title}: ${sharedOf("structure", "keys", "workload", "zipf", "stall").join(", ")}`,
+      title: `${kind.title}: ${[structures, ...sharedOf("keys", "workload", "zipf", "stall")].join(", ")}`,
       subtitle: subtitleOf(runs, sharedOf("threads", "bagSize", "seconds", "checked")),
       x,
       y: kind.y,

@@ -111,11 +111,8 @@ function lines(chart: Chart, xLabel: string, width: number): Plot.PlotOptions {
   const seriesMarks = (data: Measured[], index: number): Plot.Markish => {
     const { reclaimer = "", variant = "" } = data[0] ?? {};
     const { color } = lookOf(reclaimer);
-    // Series stand a little apart, so that their whiskers do not hide each other.
-    const dx: number =
-      chart.x === "time" ? 0 : (index - (series.length - 1) / 2) * Math.min(2.5, 20 / series.length);
-    const middle = { x: "x", dx, y: at("median") };
-    const spread = { x: "x", dx, y1: at("min"), y2: at("max") };
+    const middle = { x: "x", y: at("median") };
+    const spread = { x: "x", y1: at("min"), y2: at("max") };
     // Over time there are many points, and lines may coincide: each shows its symbol at other moments.
     const marked: Measured[] = data.length > 16 ? data.filter((_point, i) => i % 8 === index % 8) : data;
     return [
@@ -148,7 +145,7 @@ function lines(chart: Chart, xLabel: string, width: number): Plot.PlotOptions {
       line: true,
       ...(chart.x === "time"
         ? { zero: true, ticks: 5 }
-        : { inset: 16, ticks: xs.filter((_x, i) => i % tickStep === 0), tickFormat: "d" }),
+        : { inset: 12, ticks: xs.filter((_x, i) => i % tickStep === 0), tickFormat: "d" }),
       ...(isLog ? { type: "log", base: 2 } : { type: "linear" }),
     },
     y: { ...options, label: null },

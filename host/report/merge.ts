@@ -1,5 +1,5 @@
 // Joins results into one file, and takes such a file apart again by environment.
-import { groups } from "d3-array";
+import { group, groups } from "d3-array";
 import type { Environment } from "../harness/trial.ts";
 import { makeResults, type Results, type SavedTrial } from "./results.ts";
 
@@ -20,18 +20,19 @@ export function mergeResults(list: readonly Results[]): Results {
   const [first] = list;
   if (!first) throw new RangeError("There are no results to merge.");
   const home: string = fingerprint(first.environment);
-  const trials: SavedTrial[] = [];
-  const seen = new Set<string>();
+  let trials: SavedTrial[] = [];
   for (const results of list) {
-    const added: SavedTrial[] = results.trials
-      .map(({ environment = results.environment, ...trial }) =>
-        fingerprint(environment) === home ? trial : { ...trial, environment },
-      )
-      .filter((trial) => !seen.has(fingerprint(trial)));
-    for (const trial of added) {
-      seen.add(fingerprint(trial));
-      trials.push(trial);
-    }
+    // Fingerprints are slow, and an experiment merges after each trial: only equal speeds are compared.
+    const earlier = group(trials, (trial) => trial.opsPerSecond);
+    const isKnown = (trial: SavedTrial): boolean =>
+      (earlier.get(trial.opsPerSecond) ?? []).some((other) => fingerprint(other) === fingerprint(trial));
+    const isHome: boolean = fingerprint(results.environment) === home;
+    const placed: SavedTrial[] = results.trials.map((saved) => {
+      if (isHome && !saved.environment) return saved;
+      const { environment = results.environment, ...trial } = saved;
+      return fingerprint(environment) === home ? trial : { ...trial, environment };
+    });
+    trials = trials.concat(placed.filter((trial) => !isKnown(trial)));
   }
   return { ...makeResults(first.environment, trials), ...unknownFields(list) };
 }

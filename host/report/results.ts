@@ -1,6 +1,7 @@
 // The results format, and the one place that reads it. docs/results-format.md describes the fields.
 import * as v from "valibot";
 import type { Environment, Trial } from "../harness/trial.ts";
+import { printable } from "./format.ts";
 
 const FORMAT = 1;
 
@@ -20,7 +21,7 @@ export class ResultsError extends Error {
   override readonly name = "ResultsError";
 
   constructor(fileName: string, cause: string) {
-    super(`${fileName}: ${cause}`);
+    super(`${fileName}: ${printable(cause.replace(/\s+/g, " "))}`);
   }
 }
 
@@ -31,13 +32,14 @@ export function makeResults(environment: Environment, trials: readonly SavedTria
 /** JSON with one trial to a line, so that a file can be searched and compared by line. */
 export function serializeResults({ trials, ...head }: Results): string {
   const fields: string[] = Object.entries(head).map(
-    ([name, value]) => `  ${JSON.stringify(name)}: ${JSON.stringify(value)},\n`,
+    ([field, value]) => `  ${JSON.stringify(field)}: ${JSON.stringify(value)},\n`,
   );
   const lines: string[] = trials.map((trial) => `\n    ${JSON.stringify(trial)}`);
   return `{\n${fields.join("")}  "trials": [${lines.join(",")}\n  ]\n}\n`;
 }
 
 const text = v.string("text");
+const name = v.pipe(text, v.trim(), v.toLowerCase());
 const amount = v.pipe(v.number("a number"), v.finite("a finite number"), v.minValue(0, "0 or more"));
 const count = v.pipe(amount, v.integer("a whole number"), v.minValue(1, "1 or more"));
 const flag = v.boolean("true or false");
@@ -49,11 +51,11 @@ const environmentSchema = v.looseObject(
 
 const trialSchema = v.looseObject(
   {
-    structure: text,
-    reclaimer: text,
+    structure: name,
+    reclaimer: name,
     threads: count,
     keys: count,
-    workload: text,
+    workload: name,
     stall: v.nullable(v.picklist(["frozen", "parked"], '"frozen", "parked" or null')),
     seconds: amount,
     seed: v.optional(v.number("a number"), 0),
@@ -62,7 +64,7 @@ const trialSchema = v.looseObject(
     checked: v.optional(flag, false),
     zipf: v.nullish(amount, null),
     sampleLatency: v.optional(flag, false),
-    experiment: v.nullish(text, null),
+    experiment: v.nullish(name, null),
     status: v.picklist(["ok", "out-of-memory", "invalid"], '"ok", "out-of-memory" or "invalid"'),
     problem: v.nullish(text, null),
     elapsedSeconds: v.optional(amount),

@@ -35,6 +35,7 @@ const refused = [
   ["structure,reclaimer\n", /not JSON/],
   [Buffer.from([0x89, 0x50, 0x4e, 0x47]), /not UTF-8 text/],
   ['{"format": 1,, "trials": []}', /damaged/],
+  ['{\n"format": NaN\n}', /damaged[^\n]*$/],
   ['{"name": "nbr-wasm"}', /not nbr-wasm results/],
   ["[1, 2]", /not nbr-wasm results/],
   ["null", /not nbr-wasm results/],
@@ -64,6 +65,11 @@ test("a file with only the required fields opens", () => {
   assert.deepEqual(parse(JSON.stringify(resultsOf([required]))).trials, [
     trial({ seed: 0, bagSize: 0, maxMemory: 0 }),
   ]);
+});
+
+test("names ignore letter case and spaces around them", () => {
+  const typed = trial({ structure: " DGT", reclaimer: "NBR+ ", workload: "50I-50D" });
+  assert.deepEqual(reopen(resultsOf([typed])).trials, [trial()]);
 });
 
 test("unknown fields survive reading, merging and writing", () => {
