@@ -34,7 +34,9 @@ function isNodeWorker(worker: object): worker is NodeWorker {
   return "threadId" in worker && "once" in worker;
 }
 
-function onExit(worker: NodeWorker, recover: (owner: number) => void): void {
+function onExit(worker: object, recover: (owner: number) => void): void {
+  // Bun announces its web workers too. Deno emits `exit` inside `terminate`, while the thread still runs.
+  if (!isNodeWorker(worker) || nodeProcess?.versions.deno) return;
   // Read now, because it is -1 once the worker has stopped.
   const owner = worker.threadId + 1;
   if (owner > 1) worker.once("exit", () => recover(owner));
@@ -61,9 +63,7 @@ async function enterInNode(heap: Household): Promise<Presence> {
   return {
     owner,
     async catchUp(): Promise<void> {},
-    watch(worker): void {
-      if (isNodeWorker(worker)) onExit(worker, recover);
-    },
+    watch: (worker) => onExit(worker, recover),
     leave: () => attachedHere.delete(recover),
   };
 }
