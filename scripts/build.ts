@@ -5,6 +5,7 @@ import { SAFE_PAIRS } from "../host/catalog.ts";
 import { benchJob } from "../host/compiler/compile.ts";
 import { moduleFile } from "../host/runtime/bench-module.ts";
 import { buildLibrary } from "./build-library.ts";
+import { buildWeb } from "./build-web.ts";
 import { buildModules } from "./wasm.ts";
 
 async function buildBenchModules(): Promise<void> {
@@ -39,3 +40,4 @@ async function buildCli(): Promise<void> {
 await buildBenchModules();
 await buildCli();
 await buildLibrary("release", "dist/index.js");
+await buildWeb();

@@ -6,6 +6,7 @@ import { addExperimentCommand } from "./experiment.ts";
 import { addListCommand } from "./list.ts";
 import { addReportCommand } from "./report.ts";
 import { EXIT } from "./run.ts";
+import { addServeCommand } from "./serve.ts";
 
 export function createProgram(): Command {
   const program = new Command("nbr")
@@ -16,6 +17,7 @@ export function createProgram(): Command {
   addExperimentCommand(program);
   addReportCommand(program);
   addListCommand(program);
+  addServeCommand(program);
   return program;
 }
 

@@ -7,7 +7,15 @@ import {
   STOPPED,
   ZIPF_TABLE,
 } from "../../assembly/bench/control.ts";
-import { HIGH_WATER_PAGE, PAGE_BITMAP, PAGE_BYTES, SLOTS_IN_USE } from "../../assembly/memory/layout.ts";
+import {
+  HIGH_WATER_PAGE,
+  PAGE_BITMAP,
+  PAGE_BYTES,
+  SLOT_BAG,
+  SLOT_BYTES,
+  SLOTS,
+  SLOTS_IN_USE,
+} from "../../assembly/memory/layout.ts";
 import { type BenchModule, instantiateBench } from "../runtime/bench-module.ts";
 import { hasMail, postMail } from "../runtime/mail.ts";
 import type { TrialSpec } from "./trial.ts";
@@ -16,12 +24,16 @@ import { zipfTable } from "./workload.ts";
 export interface ThreadCounters {
   operations: number;
   garbage: number;
+  /** The part of the garbage that is not yet safe to free. */
+  inLimbo: number;
   freed: number;
   signals: number;
   restarts: number;
   hasMail: boolean;
 }
 
+/** Where two fields of the Bag in assembly/reclaimers/bag.ts lie. */
+const BAG = { safe: 8, tail: 16 };
 const BATCH_BYTES = 4096;
 /** Batches of a block or two, so that a checked trial goes through the pools all the time. */
 const CHECKED_BATCH_BYTES = 64;
@@ -84,6 +96,7 @@ export class Arena {
     return Array.from({ length: this.#load(SLOTS_IN_USE) }, (_, slot) => ({
       operations: wasm.operationsBy(slot),
       garbage: wasm.garbageOf(slot),
+      inLimbo: this.#inLimbo(slot),
       freed: wasm.freedBy(slot),
       signals: wasm.signalsBy(slot),
       restarts: wasm.restartsBy(slot),
@@ -93,6 +106,13 @@ export class Arena {
 
   total(counter: Exclude<keyof ThreadCounters, "hasMail">): number {
     return this.threads().reduce((sum, thread) => sum + thread[counter], 0);
+  }
+
+  #inLimbo(slot: number): number {
+    const bag = SLOTS + slot * SLOT_BYTES + SLOT_BAG;
+    // The safe mark first: read the other way round, it could have passed the tail.
+    const safe = this.#load(bag + BAG.safe);
+    return (this.#load(bag + BAG.tail) - safe) >>> 0;
   }
 
   #load(address: number): number {

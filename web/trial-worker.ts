@@ -1,0 +1,4 @@
+import { serveTrials } from "../host/harness/worker.ts";
+import { portToParent } from "../host/platform/browser.ts";
+
+serveTrials(portToParent());
