@@ -1,0 +1,81 @@
+// The system's WebKit does not speak Playwright's protocol, so it is driven by plain WebDriver on a virtual display.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Browser, Tab } from "./tab.ts";
+
+const START_MILLISECONDS = 30_000;
+
+/** WebDriver has no console, so the page keeps its own errors, from the first evaluation on. */
+const RECORD_ERRORS = `if (!window.recordedErrors) {
+  window.recordedErrors = [];
+  console.error = (...parts) => recordedErrors.push(parts.join(" "));
+  addEventListener("error", (event) => recordedErrors.push(event.message));
+  addEventListener("unhandledrejection", (event) => recordedErrors.push(String(event.reason)));
+}`;
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+export async function launchWebKitGtk(driverPath: string): Promise<Browser> {
+  const port = await freePort();
+  const driver = spawn("xvfb-run", ["--auto-servernum", driverPath, `--port=${port}`], {
+    env: { ...process.env, JSC_useSharedArrayBuffer: "1" },
+    stdio: "ignore",
+    // A process group, so that the display, the driver and the browser can be ended together.
+    detached: true,
+  });
+  const end = (): void => {
+    process.off("exit", end);
+    if (driver.exitCode === null) process.kill(-(driver.pid as number));
+  };
+  process.on("exit", end);
+
+  async function call<Value>(method: string, path: string, body?: object): Promise<Value> {
+    const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, body: JSON.stringify(body) });
+    const { value } = await response.json();
+    if (!response.ok) throw new Error(`WebDriver ${path}: ${value.error}: ${value.message}`);
+    return value;
+  }
+
+  for (
+    const deadline = Date.now() + START_MILLISECONDS;
+    !(await call("GET", "/status").catch(() => false));
+  ) {
+    if (driver.exitCode !== null || Date.now() > deadline) {
+      end();
+      throw new Error(`${driverPath} did not start under xvfb-run.`);
+    }
+    await sleep(100);
+  }
+
+  const { sessionId } = await call<{ sessionId: string }>("POST", "/session", {
+    capabilities: { alwaysMatch: { timeouts: { script: 280_000 } } },
+  });
+  const session = `/session/${sessionId}`;
+  const goto = (url: string): Promise<void> => call("POST", `${session}/url`, { url });
+
+  return {
+    /** One at a time: every tab is the same window. */
+    async newTab(): Promise<Tab> {
+      const errors: string[] = [];
+      async function evaluateSource(expression: string): Promise<unknown> {
+        const script = `${RECORD_ERRORS} return Promise.resolve(${expression}).then((value) =>
+          JSON.stringify({ value, logged: recordedErrors.splice(0) }));`;
+        const { value, logged } = JSON.parse(
+          await call("POST", `${session}/execute/sync`, { script, args: [] }),
+        );
+        errors.push(...logged);
+        return value;
+      }
+      return { errors, evaluateSource, goto, close: () => goto("about:blank") };
+    },
+    close: () => call<void>("DELETE", session).finally(end),
+  };
+}
