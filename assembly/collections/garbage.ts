@@ -27,6 +27,13 @@ export class Garbage {
     return Smr.reserve(a, b, c);
   }
 
+  /** `Smr.reserve` for the entry that a read will return. After mail it may return none, and must let go of this one. */
+  @inline static keep(entry: usize): bool {
+    if (Smr.reserve(entry)) return true;
+    pairsHeld = max<u32>(pairsHeld, 1);
+    return false;
+  }
+
   @inline static retire(record: usize): void {
     const bytes = Records.sizeOf(record);
     if (bytes > SMALL_RECORD_BYTES) weight += bytes;

@@ -2,7 +2,6 @@
 
 import { Field } from "../reclaimers/field";
 import { Records } from "../reclaimers/records";
-import { Smr } from "../reclaimers/smr";
 import { Draft } from "./draft";
 import { Garbage } from "./garbage";
 import { ENTRY, HashList, Link, MARK, Stop, Window } from "./hash-list";
@@ -42,7 +41,7 @@ export class HashMap {
   @inline static get(map: usize): usize {
     const order = HashMap.orderOfKey();
     while (HashList.search(map, order, Stop.AtKey)) {
-      if (Smr.reserve(Window.node)) return Window.node;
+      if (Garbage.keep(Window.node)) return Window.node;
     }
     return 0;
   }
@@ -51,7 +50,7 @@ export class HashMap {
   static next(map: usize, first: bool): usize {
     const order = first ? 0 : HashMap.orderOfKey();
     do HashList.search(map, order, first ? Stop.AfterOrder : Stop.AfterKey);
-    while (Window.node && !Smr.reserve(Window.node));
+    while (Window.node && !Garbage.keep(Window.node));
     return Window.node;
   }
 

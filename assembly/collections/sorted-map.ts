@@ -164,7 +164,7 @@ export class SortedMap {
   /** The entry, reserved, or 0. With `exact`, only the key's own will do. */
   static find(map: usize, seek: Seek, exact: bool): usize {
     do search(map, seek, exact);
-    while (entry && !Smr.reserve(entry));
+    while (entry && !Garbage.keep(entry));
     return entry;
   }
 
