@@ -23,18 +23,33 @@ function hasExpired(entry: usize): bool {
   return expires != Infinity && expires <= now();
 }
 
-/** Moves the hand until the cache is within its budget, or holds nothing but `spared`. */
+/** The first entry after `hand` that is not `spared`, reserved with its window; 0 at the end. */
+function candidateAfter(cache: usize, hand: u32, spared: usize): usize {
+  while (true) {
+    HashList.search(cache, hand, Stop.AfterOrder);
+    if (!HashMap.reserveWindow()) continue;
+    if (Window.node != spared) return Window.node;
+    // By key, or it would shelter the entries that have the same hash.
+    HashList.search(cache, Field.load<u32>(spared, ORDER), Stop.AfterKey);
+    if (HashMap.reserveWindow()) return Window.node;
+  }
+}
+
+/** Moves the hand until the cache is within its budget, or holds nothing but `spared`, the entry of the call's key. */
 function evict(cache: usize, spared: usize): void {
   for (let laps: u64 = 0; f64(Shared.load<i64>(cache + CACHED_BYTES)) > load<f64>(cache + BUDGET); ) {
-    HashList.search(cache, Shared.load<u32>(cache + HAND), Stop.AfterOrder);
-    const entry = Window.node;
-    if (!HashMap.reserveWindow()) continue;
+    // Readers may add hits as fast as the hand takes them, and other writers may move it past every entry that
+    // this one could evict. So after enough laps, neither counts.
+    const forced = laps > MAX_HITS;
+    const entry = candidateAfter(cache, forced ? 0 : Shared.load<u32>(cache + HAND), spared);
     Shared.store<u32>(cache + HAND, entry ? Field.load<u32>(entry, ORDER) : 0);
-    if (!entry && ++laps > MAX_HITS + 2) break;
-    if (!entry || entry == spared) continue;
+    if (!entry) {
+      if (forced) break;
+      laps++;
+      continue;
+    }
     const hits = Field.load<u64>(entry, HITS);
-    // Readers may add hits as fast as the hand takes them, so after enough laps they no longer count.
-    if (hits && laps <= MAX_HITS && !hasExpired(entry)) Field.store<u64>(entry, HITS, hits - 1);
+    if (hits && !forced && !hasExpired(entry)) Field.store<u64>(entry, HITS, hits - 1);
     else if (HashMap.removeWindow(cache)) laps = 0;
   }
 }
