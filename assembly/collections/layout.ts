@@ -41,10 +41,11 @@ export const BORN: usize = 24;
 /** The key, padded with zeros to 8 bytes, and then the value. */
 export const KEY: usize = 32;
 
-// A cache has no versions and no iterators, and a queue no versions, so they use those fields like this.
+// A cache and a queue have no versions and no iterators, so they use those fields like this.
 export const EXPIRES: usize = VERSION;
 export const HITS: usize = BORN;
 export const POSITION: usize = VERSION;
+export const OWN_BLANK: usize = BORN;
 
 export const KEY_BYTES_MASK: u32 = 0xffff;
 export const KEY_TAG_SHIFT: u32 = 16;

@@ -8,7 +8,17 @@ import { Smr } from "../reclaimers/smr";
 import { Draft } from "./draft";
 import { Garbage } from "./garbage";
 import { HOT_FIELDS } from "./header";
-import { DOORBELL, KEY, LARGE_VALUE_BYTES, NEXT, POSITION, SHAPE, Status, VALUE_BYTES } from "./layout";
+import {
+  DOORBELL,
+  KEY,
+  LARGE_VALUE_BYTES,
+  NEXT,
+  OWN_BLANK,
+  POSITION,
+  SHAPE,
+  Status,
+  VALUE_BYTES,
+} from "./layout";
 
 const HEAD: usize = HOT_FIELDS;
 const TAIL: usize = HOT_FIELDS + LINE;
@@ -16,12 +26,12 @@ const TAIL: usize = HOT_FIELDS + LINE;
 /** The shape of an entry that holds no value, and has the position of the one before it. */
 const BLANK: u32 = 0;
 
-function createBlank(position: u64): usize {
+function createBlank(): usize {
   const blank = Smr.allocate(u32(KEY));
   if (!blank) return 0;
   Field.init<usize>(blank, NEXT, 0);
   Field.init<u32>(blank, SHAPE, BLANK);
-  Field.init<u64>(blank, POSITION, position);
+  Field.init<u64>(blank, POSITION, 0);
   return blank;
 }
 
@@ -33,10 +43,14 @@ function advanceHead(queue: usize, head: usize, next: usize, tailMayLag: bool): 
   return true;
 }
 
-/** A large value is not to stay in an empty queue as its head. */
-function replaceWithBlank(queue: usize, head: usize): void {
-  const blank = createBlank(Field.load<u64>(head, POSITION));
-  if (blank && Field.cas<usize>(head, NEXT, 0, blank)) advanceHead(queue, head, blank, true);
+/**
+ * A large value is not to stay in an empty queue as its head. It brings its own blank, because a full heap has
+ * none to give just when it needs the value's memory back.
+ */
+function replaceWithBlank(queue: usize, head: usize, isLast: bool): void {
+  const blank = Field.load<usize>(head, OWN_BLANK);
+  store<u64>(blank + POSITION, Field.load<u64>(head, POSITION));
+  if (isLast && Field.cas<usize>(head, NEXT, 0, blank)) advanceHead(queue, head, blank, true);
   else Smr.discard(blank);
 }
 
@@ -56,7 +70,7 @@ function positionAt(queue: usize, end: usize): u64 {
 export class Queue {
   /** False if the heap is full. */
   static init(queue: usize): bool {
-    const blank = createBlank(0);
+    const blank = createBlank();
     store<usize>(queue + HEAD, blank);
     store<usize>(queue + TAIL, blank);
     return blank != 0;
@@ -70,6 +84,11 @@ export class Queue {
   static push(queue: usize): Status {
     const entry = Draft.entry();
     if (!entry) return Status.Full;
+    if (Draft.valueBytes >= LARGE_VALUE_BYTES) {
+      const blank = createBlank();
+      if (!blank) return Status.Full;
+      store<usize>(entry + OWN_BLANK, blank);
+    }
     store<usize>(entry + NEXT, 0);
     while (true) {
       Smr.beginRead();
@@ -104,7 +123,7 @@ export class Queue {
       // Whoever linked a further entry saw the tail here, so the producers' line need not be read.
       const isLast = !Field.load<usize>(entry, NEXT);
       if (!advanceHead(queue, head, entry, isLast) || Field.load<u32>(entry, SHAPE) == BLANK) continue;
-      if (isLast && Field.load<u32>(entry, VALUE_BYTES) >= LARGE_VALUE_BYTES) replaceWithBlank(queue, entry);
+      if (Field.load<u32>(entry, VALUE_BYTES) >= LARGE_VALUE_BYTES) replaceWithBlank(queue, entry, isLast);
       return entry;
     }
   }
