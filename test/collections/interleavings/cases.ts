@@ -1,0 +1,41 @@
+// Each collection under the scheduler, on each kind of heap.
+import { Kind } from "../../../assembly/collections/layout.ts";
+import type { Job } from "../../../host/compiler/compile.ts";
+import { collectionsJob } from "../../../scripts/build-library.ts";
+import { cacheScript } from "./cache-script.ts";
+import { mapScript } from "./map-script.ts";
+import { queueScript } from "./queue-script.ts";
+import { collectionScenario, type Heap, type Tools } from "./subject.ts";
+
+export const JOB: Job = {
+  ...collectionsJob("scheduled"),
+  entry: "test/collections/interleavings/assembly/collections.ts",
+};
+
+const COLLECTIONS = [
+  { name: "map", write: (tools: Tools) => mapScript(Kind.Map, tools), events: ["swapped", "stale version"] },
+  {
+    name: "sorted map",
+    write: (tools: Tools) => mapScript(Kind.SortedMap, tools),
+    events: ["swapped", "stale version"],
+  },
+  { name: "queue", write: queueScript, events: [] },
+  { name: "cache", write: cacheScript, events: ["hit", "miss"] },
+];
+
+const HEAPS: { heap: Heap; share: number; events: string[] }[] = [
+  { heap: "small values", share: 3, events: [] },
+  { heap: "large values", share: 1, events: ["staged"] },
+  { heap: "nearly full", share: 1, events: ["full"] },
+];
+
+export const COLLECTION_CASES = COLLECTIONS.flatMap(({ name, write, events }) =>
+  HEAPS.map(({ heap, share, events: heapEvents }) => ({
+    name: `${name}/${heap}`,
+    job: JOB,
+    share,
+    /** What a run must come across, or it shows less than it seems to. */
+    events: ["deaths", ...events, ...heapEvents, ...(name === "map" ? ["three growths"] : [])],
+    scenario: (module: WebAssembly.Module) => collectionScenario(module, heap, write),
+  })),
+);
