@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { describe, it } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { BENCH_FLAGS } from "../../host/harness/options.ts";
-import { nbr, startNbr, temporaryFolder } from "../support/cli.ts";
+import { nbr, startNbr } from "./process.ts";
+import { sandbox } from "./sandbox.ts";
 
 const QUICK = "bench --threads 1 --keys 200 --seconds 0.05 --trials 1";
 
@@ -37,7 +38,7 @@ describe("nbr bench exits with 2, a cause and no stack trace", { concurrency: 2 
   }
 
   it("--out at a file", async (context) => {
-    const file = join(temporaryFolder(context), "notes");
+    const file = join(sandbox(context).cwd, "notes");
     writeFileSync(file, "kept");
     const { code, stderr } = await nbr(`${QUICK} --out`, file);
     assert.deepEqual([code, readFileSync(file, "utf8")], [2, "kept"]);
@@ -112,7 +113,7 @@ describe("nbr bench", () => {
   });
 
   it("writes the results and a report with --out, and keeps earlier results", async (context) => {
-    const folder = join(temporaryFolder(context), "new folder", "é");
+    const folder = join(sandbox(context).cwd, "new folder", "é");
     const first = await nbr(`${QUICK} --reclaimer hp --json --out`, folder);
     const second = await nbr(`${QUICK} --reclaimer rcu --json --out`, folder);
     assert.deepEqual([first.code, second.code], [0, 0]);
@@ -165,7 +166,7 @@ describe("a signal to nbr bench", { skip: process.platform !== "linux", timeout:
     SIGTERM: (pid) => process.kill(pid, "SIGTERM"),
   })) {
     it(`${name} keeps the finished trials and leaves no process`, async (context) => {
-      const folder = temporaryFolder(context);
+      const folder = sandbox(context).cwd;
       const { pid, printed, done } = startNbr([...ENDLESS, "--out", folder]);
       await printed(/^2\/2/m);
       await send(pid);

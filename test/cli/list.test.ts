@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { nbr } from "../support/cli.ts";
+import { nbr } from "./process.ts";
 
 test("nbr list --json has all 48 pairs, with a reason for each one that it refuses", async () => {
   const { code, stdout } = await nbr("list --json");

@@ -1,12 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { DIST } from "../../host/platform/node.ts";
-
-const NBR = fileURLToPath(new URL("cli/nbr.js", DIST));
+import { NBR } from "./sandbox.ts";
 
 /** Starts the built command in a process group of its own, as a shell does. */
 export function startNbr(args) {
@@ -30,10 +24,4 @@ export function startNbr(args) {
 /** Runs the words of `line`, then the further arguments as they are. */
 export function nbr(line, ...args) {
   return startNbr([...line.split(" "), ...args]).done;
-}
-
-export function temporaryFolder(context) {
-  const folder = mkdtempSync(join(tmpdir(), "nbr-test-"));
-  context.after(() => rmSync(folder, { recursive: true }));
-  return folder;
 }
