@@ -69,25 +69,32 @@ export function runBatch(sampleOneIn: u32): bool {
   return Shared.load<u32>(PHASE) == RUNNING;
 }
 
+/** Sleeps while STALLING is set. True if mail has neutralized a parked thread. */
+function sleepInReadPhase(parked: bool): bool {
+  while (Shared.load<u32>(STALLING)) {
+    if (!parked) {
+      Shared.wait(STALLING, 1);
+    } else {
+      Mailbox.park();
+      if (Smr.neutralized()) return true;
+      // The host's wake-up call, which a reclaimer without mail leaves lying.
+      Mailbox.take();
+    }
+  }
+  return false;
+}
+
 /** Begins an operation, loads a link and stops there, for as long as STALLING is set. */
 export function stall(parked: bool): void {
   let arrived = false;
   do {
     Smr.begin();
-    Smr.beginRead();
-    Smr.follow(0, load<usize>(ANCHOR), 0);
-    if (!arrived) Shared.add<u32>(ARRIVED, 1);
-    arrived = true;
-    while (Shared.load<u32>(STALLING)) {
-      if (!parked) {
-        Shared.wait(STALLING, 1);
-      } else {
-        Mailbox.park();
-        // Another reclaimer leaves the mail there. It came from the host.
-        if (Smr.neutralized()) break;
-        Mailbox.take();
-      }
-    }
+    do {
+      Smr.beginRead();
+      Smr.follow(0, load<usize>(ANCHOR), 0);
+      if (!arrived) Shared.add<u32>(ARRIVED, 1);
+      arrived = true;
+    } while (sleepInReadPhase(parked));
     Smr.end();
     Shared.wait(STALLING, 0, THAWED_NAP_NANOSECONDS);
   } while (Shared.load<u32>(PHASE) <= RUNNING);

@@ -150,7 +150,7 @@ function bucketAt(map: usize, position: u32): usize {
   const index = u32(u64(position) >> u64(33 - level));
   const bucket = Shared.load<usize>(segmentAddress(map, level)) + index * BUCKET_BYTES;
   // No pointer is held yet. But the segment may lie in new pages, and taking the mail makes them visible.
-  Smr.neutralized();
+  Smr.beginRead();
   return (Shared.load<u32>(bucket + ORDER) & STATE_BITS) == LINKED
     ? bucket | BUCKET
     : openBucket(map, bucket, position);

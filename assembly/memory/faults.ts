@@ -15,4 +15,5 @@ export enum Fault {
   LeftLocked = 11,
   Malformed = 12,
   Unbalanced = 13,
+  MailIgnored = 14,
 }

@@ -29,6 +29,7 @@ class Note {
 
 let allocations: u32 = 0;
 let writing = false;
+let mustRestart = false;
 /** The freed record that this thread has loaded from since its last check, or 0. */
 let taintedBy: usize = 0;
 /** The last pointer that it loaded while tainted. */
@@ -99,7 +100,7 @@ export class Checker {
   static beginRead(): void {
     forget(REACHED);
     forget(RESERVED);
-    writing = false;
+    writing = mustRestart = false;
     taintedBy = suspect = 0;
   }
 
@@ -114,6 +115,7 @@ export class Checker {
   }
 
   static followed(source: usize, link: usize): void {
+    if (mustRestart) fail(Fault.MailIgnored, source);
     writing = false;
     Checker.loaded(source);
     Checker.reached(link);
@@ -132,6 +134,7 @@ export class Checker {
   static checked(neutralized: bool): void {
     if (neutralized) Checker.beginRead();
     else failIfTainted();
+    mustRestart = neutralized;
   }
 
   static beginWrite(): void {

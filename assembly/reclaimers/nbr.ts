@@ -10,16 +10,19 @@
 // came after the free is followed by a check that finds mail. A writer's store and check pair with the
 // reclaimer's post and scan: either the writer sees the mail, or the scan sees the reservation.
 
-import { SLOT_SIGNALS } from "../memory/layout";
+import { SLOT_RESTARTS, SLOT_SIGNALS } from "../memory/layout";
 import { Mailbox } from "../threads/mailbox";
 import { Reservations, ReservedSet } from "../threads/reservations";
 import { Thread } from "../threads/slots";
 import { Bag } from "./bag";
 import { Reclaimer } from "./reclaimer";
 
+function count(counter: usize, events: u32): void {
+  store<u64>(Thread.slot + counter, load<u64>(Thread.slot + counter) + events);
+}
+
 export function neutralizeOthers(): void {
-  const signals = Thread.slot + SLOT_SIGNALS;
-  store<u64>(signals, load<u64>(signals) + Mailbox.broadcast());
+  count(SLOT_SIGNALS, Mailbox.broadcast());
 }
 
 /** Every other thread must have been posted to since the records before `end` were retired. */
@@ -35,10 +38,20 @@ export class Nbr extends Reclaimer {
     Reservations.clear();
   }
 
-  @inline static neutralized(): bool {
-    if (!Mailbox.hasMail()) return false;
+  /** Mail from before an operation abandons no read phase. */
+  @inline static begin(): void {
+    if (Mailbox.hasMail()) Mailbox.take();
+  }
+
+  /** Mail is taken here and not at the check, which leaves a traversal's loop with no call to spill registers for. */
+  @inline static beginRead(): void {
+    if (!Mailbox.hasMail()) return;
     Mailbox.take();
-    return true;
+    count(SLOT_RESTARTS, 1);
+  }
+
+  @inline static neutralized(): bool {
+    return Mailbox.hasMail();
   }
 
   @inline static reserve(pair: u32, first: usize, second: usize): void {

@@ -22,10 +22,13 @@ export class Reclaimer {
 
   @inline static end(): void {}
 
+  @inline static beginRead(): void {}
+
   @inline static follow(_hazard: u32, link: usize): usize {
     return Shared.load<usize>(link);
   }
 
+  /** Once true, it stays so until the next `beginRead`. */
   @inline static neutralized(): bool {
     return false;
   }

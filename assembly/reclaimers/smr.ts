@@ -42,6 +42,7 @@ export class Smr {
   /** Drop every pointer but the root's before this. */
   @inline static beginRead(): void {
     if (CHECKED) Checker.beginRead();
+    ChosenReclaimer.beginRead();
   }
 
   /**

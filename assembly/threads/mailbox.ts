@@ -2,7 +2,7 @@
 // owner's read phase began, so nothing that it loaded and has not yet checked can be trusted.
 
 import { catchUpWithGrowth } from "../memory/growth";
-import { MAIL, NO_MAIL, PARKED, SLOT_BYTES, SLOT_MAILBOX, SLOT_RESTARTS, SLOTS } from "../memory/layout";
+import { MAIL, NO_MAIL, PARKED, SLOT_BYTES, SLOT_MAILBOX, SLOTS } from "../memory/layout";
 import { Shared } from "../memory/shared";
 import { Slots, Thread } from "./slots";
 
@@ -14,7 +14,6 @@ export class Mailbox {
   /** The caller has dropped every pointer, so mail that this store wipes out has nothing left to tell it. */
   static take(): void {
     Shared.store<u32>(Thread.slot + SLOT_MAILBOX, NO_MAIL);
-    store<u64>(Thread.slot + SLOT_RESTARTS, load<u64>(Thread.slot + SLOT_RESTARTS) + 1);
     catchUpWithGrowth();
   }
 

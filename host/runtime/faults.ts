@@ -13,6 +13,8 @@ const MESSAGES: Record<Fault, string> = {
   [Fault.UncheckedPointerFollowed]:
     "use of a pointer read from a freed record: load, then check, then follow the pointer",
   [Fault.ExpectedValueReused]: "a CAS matched a freed record: reserve the expected value too",
+  [Fault.MailIgnored]:
+    "a link was followed after a failed check: drop every pointer and call Smr.beginRead first",
   [Fault.KeysOutOfOrder]: "the keys are out of order",
   [Fault.RemovedButReachable]: "a removed node is still reachable",
   [Fault.LeftLocked]: "a node was left locked",

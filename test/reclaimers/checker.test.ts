@@ -124,8 +124,16 @@ test("keeping a pointer across a restart", () => {
   const { reader, node, removeNode } = scene();
   removeNode();
   assert.ok(reader.neutralized());
+  reader.beginRead();
   reader.read(node);
   assertFault(Fault.UncheckedValueUsed, () => reader.neutralized());
+});
+
+test("going on after a failed check", () => {
+  const { reader, node, removeNode } = scene();
+  removeNode();
+  assert.ok(reader.neutralized());
+  assertFault(Fault.MailIgnored, () => reader.follow(node));
 });
 
 test("following a pointer from a freed record before the check", () => {

@@ -62,7 +62,8 @@ function reachedFrom(module, exported) {
 
 /** A mailbox is the first word of the slot whose address a global holds. */
 function isMailCheck([head, ...parts]) {
-  return head === "if" && parts.some((part) => part[0] === "i32.atomic.load" && part[1][0] === "global.get");
+  const loadsMailbox = ([name, address]) => name === "i32.atomic.load" && address[0] === "global.get";
+  return (head === "if" || head === "br_if") && nodesOf(["parts", ...parts]).some(loadsMailbox);
 }
 
 const comparesKeys = (loop) => nodesOf(loop).some(([head]) => /^i32\.[lg][et]_s$/.test(head));
@@ -79,10 +80,9 @@ function leadsToReturn(steps) {
   );
 }
 
-/** Leaves out the branch that takes mail, and the last steps of a search. */
-function costlyStepsWithoutMail(loop) {
-  const isOnPath = (child, parent) =>
-    !(child[0] === "then" && isMailCheck(parent)) && !leadsToReturn(parent.slice(parent.indexOf(child)));
+/** Leaves out the last steps of a search. */
+function costlySteps(loop) {
+  const isOnPath = (child, parent) => !leadsToReturn(parent.slice(parent.indexOf(child)));
   return nodesOf(loop, isOnPath)
     .map(([head]) => head)
     .filter((head) => /call|store|fence|rmw|notify|wait|^memory\.|global\.set/.test(head));
@@ -97,13 +97,13 @@ for (const structure of ["lazylist", "dgt"]) {
       assert.ok(loops.length > 0, `${operation} has a traversal loop`);
       for (const loop of loops) {
         assert.ok(nodesOf(loop).some(isMailCheck), `${operation} checks the mailbox at each node`);
-        assert.deepEqual(costlyStepsWithoutMail(loop), [], operation);
+        assert.deepEqual(costlySteps(loop), [], operation);
       }
     }
   });
 
   test(`the same reading finds the store that ${structure} makes for each node under hazard pointers`, () => {
     const loops = reachedFrom(moduleOn("hp"), "contains").flatMap((body) => named("loop", body));
-    assert.ok(loops.filter(comparesKeys).flatMap(costlyStepsWithoutMail).includes("i32.atomic.store"));
+    assert.ok(loops.filter(comparesKeys).flatMap(costlySteps).includes("i32.atomic.store"));
   });
 }

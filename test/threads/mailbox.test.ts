@@ -13,8 +13,19 @@ test("mail from the host neutralizes its thread once, and no other", () => {
   postMail(heap.words, target.slot);
   postMail(heap.words, target.slot);
   assert.ok(hasMail(heap.words, target.slot));
-  assert.deepEqual([target.neutralized(), target.neutralized(), bystander.neutralized()], [1, 0, 0]);
+  assert.deepEqual([target.neutralized(), target.neutralized(), bystander.neutralized()], [1, 1, 0]);
+  target.beginRead();
+  assert.equal(target.neutralized(), 0);
   assert.equal(target.restartsBy(target.slot), 1);
+});
+
+test("mail from before an operation restarts nothing", () => {
+  const heap = new ProbeHeap(module);
+  const target = heap.thread();
+  postMail(heap.words, target.slot);
+  target.begin();
+  target.beginRead();
+  assert.deepEqual([target.neutralized(), target.restartsBy(target.slot)], [0, 0]);
 });
 
 const POSTERS = {

@@ -64,6 +64,10 @@ export function end(): void {
   Smr.end();
 }
 
+export function beginRead(): void {
+  Smr.beginRead();
+}
+
 export function follow(source: usize): usize {
   return Smr.follow(0, source, 0);
 }
@@ -124,7 +128,7 @@ const SHELF_PLACES: u32 = 2048;
 function freeIfWhole(block: usize): bool {
   if (!block) return true;
   // The block may lie in pages that another thread has added.
-  Smr.neutralized();
+  Smr.beginRead();
   const words = load<u32>(block);
   let whole = Allocator.sizeOf(block) == Allocator.roundUp(words * 4);
   for (let word: u32 = 0; whole && word < words; word++) whole = load<u32>(block + word * 4) == words;
