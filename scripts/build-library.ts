@@ -1,7 +1,7 @@
 // Bundles the collections into one file with their Wasm inside, so that a user's bundler needs no settings.
 import { createHash } from "node:crypto";
 import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+import { build, type Metafile } from "esbuild";
 import { RECLAIMERS, type Reclaimer } from "../host/catalog.ts";
 import type { Job } from "../host/compiler/compile.ts";
 import { buildModules } from "./wasm.ts";
@@ -12,10 +12,10 @@ export function collectionsJob(target: string): Job {
 }
 
 /** `target` is one of asconfig.json's. Tests build the checked one too. */
-export async function buildLibrary(target: string, outfile: string): Promise<void> {
+export async function buildLibrary(target: string, outfile: string): Promise<Metafile> {
   const binary = Buffer.from((await buildModules([collectionsJob(target)]))[0] as Uint8Array);
   const { version } = await import("../package.json");
-  await build({
+  const { metafile } = await build({
     entryPoints: [fileURLToPath(new URL("../host/collections/index.ts", import.meta.url))],
     outfile,
     bundle: true,
@@ -25,6 +25,8 @@ export async function buildLibrary(target: string, outfile: string): Promise<voi
       WASM_BASE64: JSON.stringify(binary.toString("base64")),
       BUILD_NUMBER: String(createHash("sha256").update(version).update(binary).digest().readInt32LE()),
     },
+    metafile: true,
     logLevel: "warning",
   });
+  return metafile;
 }

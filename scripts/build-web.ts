@@ -1,21 +1,23 @@
 // Builds the page into dist/web, which holds all that it needs and can be copied to any static host.
 import { cpSync } from "node:fs";
-import { build } from "esbuild";
+import { build, type Metafile } from "esbuild";
 
-export async function buildWeb(): Promise<void> {
-  await build({
+export async function buildWeb(dist: string): Promise<Metafile> {
+  const { metafile } = await build({
     entryPoints: [
       ...["web/index.html", "web/icon.svg", "web/style.css"],
       ...["web/main.ts", "web/trial-worker.ts", "web/service-worker.ts"],
     ],
-    outdir: "dist/web",
+    outdir: `${dist}/web`,
     loader: { ".html": "copy", ".svg": "copy" },
     bundle: true,
     minify: true,
     // Not a module, so that a page opened as a file still runs, and can say that it must be served.
     format: "iife",
     target: ["chrome111", "firefox115", "safari16.4"],
+    metafile: true,
     logLevel: "warning",
   });
-  cpSync("dist/wasm", "dist/web/wasm", { recursive: true });
+  cpSync(`${dist}/wasm`, `${dist}/web/wasm`, { recursive: true });
+  return metafile;
 }
