@@ -1,29 +1,35 @@
 // The one table of reclaimers, structures and safe pairs. The build, the CLI, the page and the tests read it.
 
-/** Where an AssemblyScript class lives: a file below `assembly/`, without its extension, and its name. */
+/** Where an AssemblyScript class lives: a file (absolute, or below `assembly/`) without `.ts`, and its name. */
 export interface Source {
   readonly file: string;
   readonly className: string;
 }
 
-export interface Reclaimer {
+interface Entry {
   readonly name: string;
   readonly summary: string;
   readonly source: Source;
+  /** A user's own file, as they typed it. */
+  readonly path?: string;
+}
+
+export const GUARDS = ["mailbox", "epoch", "pointer", "nothing"] as const;
+
+export interface Reclaimer extends Entry {
   /** What keeps a reader safe, which decides the structures that it fits. */
-  readonly guard: "mailbox" | "epoch" | "pointer" | "nothing";
+  readonly guard: (typeof GUARDS)[number];
   /** Whether a thread never holds more than a bag of garbage, whatever the other threads do. */
   readonly bounded: boolean;
 }
 
-export interface Structure {
-  readonly name: string;
-  readonly summary: string;
-  readonly source: Source;
+export interface Structure extends Entry {
   /** The most records that one thread reserves at once. */
   readonly reservations: number;
   /** The least memory that a key takes. */
   readonly bytesPerKey: number;
+  /** Whether the other threads can go on when one dies inside an operation. */
+  readonly lockFree: boolean;
   /** Why a kind of reclaimer is unsafe here. */
   readonly refuses: Partial<Record<Reclaimer["guard"], string>>;
 }
@@ -94,6 +100,7 @@ export const STRUCTURES: readonly Structure[] = [
     source: { file: "structures/lazylist", className: "LazyList" },
     reservations: 2,
     bytesPerKey: 16,
+    lockFree: false,
     refuses: {},
   },
   {
@@ -102,6 +109,7 @@ export const STRUCTURES: readonly Structure[] = [
     source: { file: "structures/dgt", className: "Dgt" },
     reservations: 3,
     bytesPerKey: 32,
+    lockFree: false,
     refuses: {},
   },
   {
@@ -110,6 +118,7 @@ export const STRUCTURES: readonly Structure[] = [
     source: { file: "structures/harris", className: "HarrisList" },
     reservations: 3,
     bytesPerKey: 16,
+    lockFree: true,
     refuses: {
       pointer:
         "a search walks through marked nodes, whose links cannot show that the next node is still live",
@@ -121,6 +130,7 @@ export const STRUCTURES: readonly Structure[] = [
     source: { file: "structures/hm", className: "HarrisMichaelList" },
     reservations: 3,
     bytesPerKey: 16,
+    lockFree: true,
     refuses: {
       mailbox: "a search goes on after an unlink, but a read phase must start at the root; use hm-restart",
     },
@@ -131,6 +141,7 @@ export const STRUCTURES: readonly Structure[] = [
     source: { file: "structures/hm", className: "RestartingHarrisMichaelList" },
     reservations: 3,
     bytesPerKey: 16,
+    lockFree: true,
     refuses: {},
   },
   {
@@ -139,6 +150,7 @@ export const STRUCTURES: readonly Structure[] = [
     source: { file: "structures/abtree/tree", className: "AbTree" },
     reservations: 4,
     bytesPerKey: 8,
+    lockFree: true,
     refuses: {
       pointer:
         "searches pass through replaced nodes, and helpers reach nodes by no link that they can validate",
@@ -162,10 +174,25 @@ export const PAIRS: readonly Pair[] = STRUCTURES.flatMap((structure) =>
 
 export const SAFE_PAIRS: readonly Pair[] = PAIRS.filter((pair) => !refusal(pair));
 
+/** Ours, and a user's own once `addToCatalog` has been told of them. */
+const known = {
+  structure: new Map(STRUCTURES.map((entry) => [entry.name, entry])),
+  reclaimer: new Map(RECLAIMERS.map((entry) => [entry.name, entry])),
+};
+
+/** Makes a user's own entries known by name, in this process. */
+export function addToCatalog({ structure, reclaimer }: Partial<Pair>): void {
+  if (structure) known.structure.set(structure.name, structure);
+  if (reclaimer) known.reclaimer.set(reclaimer.name, reclaimer);
+}
+
+export function knownNames(kind: keyof Pair): string[] {
+  return [...known[kind].keys()];
+}
+
 export function findPair(names: { structure: string; reclaimer: string }): Pair {
-  const pair = PAIRS.find(
-    (p) => p.structure.name === names.structure && p.reclaimer.name === names.reclaimer,
-  );
-  if (!pair) throw new Error(`There is no pair of ${names.structure} and ${names.reclaimer}.`);
-  return pair;
+  const structure = known.structure.get(names.structure);
+  const reclaimer = known.reclaimer.get(names.reclaimer);
+  if (structure && reclaimer) return { structure, reclaimer };
+  throw new Error(`There is no pair of ${names.structure} and ${names.reclaimer}.`);
 }

@@ -30,6 +30,7 @@ async function buildCli(dist: string): Promise<Metafile> {
     format: "esm",
     platform: "node",
     target: "node20",
+    external: ["assemblyscript"],
     // Bundled CommonJS packages call `require` for Node's own modules.
     banner: {
       js: 'import { createRequire as requireFor } from "node:module"; const require = requireFor(import.meta.url);',

@@ -1,7 +1,9 @@
 import { Command, CommanderError } from "commander";
+import { SourceError } from "../compiler/sources.ts";
 import { VERSION } from "../harness/environment.ts";
 import { UsageError } from "../harness/values.ts";
 import { addBenchCommand } from "./bench.ts";
+import { addCheckCommand } from "./check.ts";
 import { addExperimentCommand } from "./experiment.ts";
 import { addListCommand } from "./list.ts";
 import { addReportCommand } from "./report.ts";
@@ -14,6 +16,7 @@ export function createProgram(): Command {
     .version(VERSION)
     .exitOverride();
   addBenchCommand(program);
+  addCheckCommand(program);
   addExperimentCommand(program);
   addReportCommand(program);
   addListCommand(program);
@@ -28,7 +31,7 @@ export async function main(): Promise<void> {
     if (error instanceof CommanderError) {
       // Commander has printed the message, or the help that was asked for.
       process.exitCode = error.exitCode === 0 ? 0 : EXIT.usage;
-    } else if (error instanceof UsageError) {
+    } else if (error instanceof UsageError || error instanceof SourceError) {
       console.error(`nbr: ${error.message}`);
       process.exitCode = EXIT.usage;
     } else {

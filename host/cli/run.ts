@@ -1,4 +1,4 @@
-import { runPlan } from "../harness/plan.ts";
+import { runPlan, type TrialRunner } from "../harness/plan.ts";
 import type { Trial, TrialSpec } from "../harness/trial.ts";
 import { Interrupted, runIsolated, STOP_SIGNALS } from "./isolated.ts";
 import { clearProgress, describeSpec, showProgress } from "./progress.ts";
@@ -12,13 +12,14 @@ export const EXIT = { invalid: 1, usage: 2, interrupted: 130 };
 export async function runTrials(
   specs: TrialSpec[],
   onTrial?: (trial: Trial) => void | Promise<void>,
+  runOne: TrialRunner = runIsolated,
 ): Promise<Trial[]> {
   const trials: Trial[] = [];
   const stop = new AbortController();
   // Left in place: npm passes on a Ctrl-C that the terminal has already sent, and the second must not lose the results.
   for (const name of STOP_SIGNALS) process.on(name, () => stop.abort());
   try {
-    await runPlan(specs, runIsolated, {
+    await runPlan(specs, runOne, {
       signal: stop.signal,
       onTrialStart: (spec, index, secondsLeft) => showProgress(spec, index, specs.length, secondsLeft),
       async onTrial(trial): Promise<void> {

@@ -1,9 +1,10 @@
 // The process that runs one trial. See isolated.ts.
 
+import { once } from "node:events";
+import { addToCatalog } from "../catalog.ts";
 import { runTrial } from "../harness/run-trial.ts";
-import type { TrialSpec } from "../harness/trial.ts";
 import { nodePlatform } from "../platform/node.ts";
-import type { Outcome } from "./isolated.ts";
+import type { Order, Outcome } from "./isolated.ts";
 
 // Ctrl-C reaches this process too. The parent decides what it means.
 process.on("SIGINT", () => {});
@@ -11,8 +12,12 @@ process.on("disconnect", () => process.exit());
 // The parent may have died while this process was starting.
 if (!process.connected) process.exit();
 
-const spec: TrialSpec = JSON.parse(process.argv[2] as string);
-const outcome: Outcome = await runTrial(spec, nodePlatform).then(
+const [{ spec, pair, binary }] = (await once(process, "message")) as [Order];
+addToCatalog(pair);
+const loadModule = binary
+  ? async () => new WebAssembly.Module(new Uint8Array(binary))
+  : nodePlatform.loadModule;
+const outcome: Outcome = await runTrial(spec, { ...nodePlatform, loadModule }).then(
   (trial) => ({ trial }),
   (error: Error) => ({ error: error.message }),
 );

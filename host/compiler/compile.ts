@@ -1,6 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
-import { resolve } from "node:path";
 import type { Pair, Source } from "../catalog.ts";
+import { nameOf, SourceError, sourceOf, withUsersPaths } from "./sources.ts";
 
 /** One Wasm module to build. */
 export interface Job {
@@ -28,20 +27,19 @@ export async function compile(job: Job, root: string): Promise<Uint8Array<ArrayB
   const { default: asc } = await import("assemblyscript/asc");
   const chosen = Object.entries(job.chosen);
   const imports = chosen.map(
-    ([, { file, className }]) => `import { ${className} } from "./assembly/${file}";`,
+    ([name, { file, className }]) =>
+      `import { ${className} as ${name} } from ${JSON.stringify(`./${nameOf(file, root)}`)};`,
   );
   const uses = chosen.flatMap(([name, { file, className }]) => [
     "--use",
-    `${name}=assembly/${file}/${className}`,
+    `${name}=${nameOf(file, root)}/${className}`,
   ]);
   let binary: Uint8Array<ArrayBuffer> | undefined;
   const { error, stderr } = await asc.main(
     [IMPORTS_FILE, job.entry, "--baseDir", root, "--target", job.target, "--outFile", "module.wasm", ...uses],
     {
       readFile(name: string, directory: string): string | null {
-        if (name === IMPORTS_FILE) return imports.join("\n");
-        const path = resolve(directory, name);
-        return existsSync(path) ? readFileSync(path, "utf8") : null;
+        return name === IMPORTS_FILE ? imports.join("\n") : sourceOf(name, directory, root);
       },
       writeFile(_name: string, contents: Uint8Array | string): void {
         if (typeof contents !== "string") binary = new Uint8Array(contents);
@@ -49,6 +47,6 @@ export async function compile(job: Job, root: string): Promise<Uint8Array<ArrayB
     },
   );
   const diagnostics = stderr.toString();
-  if (error || diagnostics || !binary) throw new Error(diagnostics || error?.stack);
+  if (error || diagnostics || !binary) throw new SourceError(withUsersPaths(diagnostics) || error?.stack);
   return binary;
 }

@@ -1,7 +1,7 @@
 // The settings of `nbr bench`, which the command line and the page share.
 
 import { PAGE_BYTES } from "../../assembly/memory/layout.ts";
-import { RECLAIMERS, STRUCTURES } from "../catalog.ts";
+import { knownNames, type Pair, RECLAIMERS, STRUCTURES } from "../catalog.ts";
 import type { Stall } from "./trial.ts";
 import { parseBytes, parseCount, parseDecimal, parseList, parseName, refuse } from "./values.ts";
 import { parseWorkload } from "./workload.ts";
@@ -84,17 +84,19 @@ function parseStall(text: string): Stall | null {
   return name === "none" ? null : name;
 }
 
+export function parseNames(kind: keyof Pair, list: string, flag: string = kind): string[] {
+  return parseList(list, (item) => parseName(flag, item, knownNames(kind)));
+}
+
 /** Throws a UsageError for the first bad value. */
 export function parseBenchOptions(raw: RawOptions): BenchOptions {
   const text = (flag: BenchFlag): string => raw[flag] ?? (BENCH_FLAGS[flag] as Flag).fallback ?? "";
   const counts = (flag: BenchFlag, least: number, most: number): number[] =>
     parseList(text(flag), (item) => parseCount(flag, item, least, most));
-  const names = (flag: BenchFlag, known: string[]): string[] =>
-    parseList(text(flag), (item) => parseName(flag, item, known));
   const bytes = parseBytes("max-memory", text("max-memory"), 2 ** 23, 2 ** 32);
   return {
-    structures: names("structure", STRUCTURE_NAMES),
-    reclaimers: names("reclaimer", RECLAIMER_NAMES),
+    structures: parseNames("structure", text("structure")),
+    reclaimers: parseNames("reclaimer", text("reclaimer")),
     threads: counts("threads", 1, MAX_THREADS),
     keys: counts("keys", 1, 1e9),
     workloads: parseList(text("workload"), normalizeWorkload),
