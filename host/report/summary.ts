@@ -63,13 +63,17 @@ export function spreadOf(trials: readonly Trial[], measure: Measure): Spread | n
   const values: number[] = trials.flatMap((trial) =>
     trial.status === "invalid" ? [] : (measure(trial) ?? []),
   );
+  return spreadOfValues(values);
+}
+
+export function spreadOfValues(values: readonly number[]): Spread | null {
   const [least, most] = extent(values);
   if (least === undefined) return null;
   return { median: median(values) ?? least, min: least, max: most, count: values.length };
 }
 
 /** The ratio of the medians. Its spread runs from the worst trial over the best to the best over the worst. */
-function ratioOf(top: Spread | null, bottom: Spread | null): Spread | null {
+export function ratioOf(top: Spread | null, bottom: Spread | null): Spread | null {
   if (!top || !bottom || bottom.min === 0) return null;
   return {
     median: top.median / bottom.median,

@@ -1,0 +1,172 @@
+// Ways for workers to share a map. Each is set up as its own documentation advises.
+
+import { mkdtempSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { MessageChannel, type MessagePort } from "node:worker_threads";
+import type { HeapHandle, Key } from "../host/collections/index.ts";
+import { library } from "./library.ts";
+
+export interface Store {
+  get(key: Key): unknown;
+  set(key: Key, value: Key): unknown;
+  /** Awaited after each batch of operations. */
+  flush?(): Promise<unknown>;
+}
+
+export interface Owner {
+  /** What to send to one more worker. A port is transferred. */
+  ticket(): unknown;
+  bytes(): number;
+  close?(): void;
+}
+
+export interface Contender {
+  /** Whether each call returns a promise. */
+  awaited?: boolean;
+  /** On the main thread: makes the map, and fills it. */
+  create(entries: () => [Key, Key][]): Promise<Owner>;
+  /** In a worker. */
+  open(ticket: unknown, entries: () => [Key, Key][]): Promise<Store>;
+}
+
+function fill<S extends Store>(store: S, entries: [Key, Key][]): S {
+  for (const [key, value] of entries) store.set(key, value);
+  return store;
+}
+
+/** Needs `--expose-gc`. */
+function weighedMap(entries: () => [Key, Key][]): { map: Map<Key, Key>; bytes: () => number } {
+  const heapUsed = (): number => {
+    globalThis.gc?.();
+    return process.memoryUsage().heapUsed;
+  };
+  // Once beforehand, so that the code that this compiles is not weighed.
+  entries();
+  const before = heapUsed();
+  const map = ((): Map<Key, Key> => new Map(entries()))();
+  const bytes = heapUsed() - before;
+  return { map, bytes: () => bytes };
+}
+
+const ours: Contender = {
+  async create(entries): Promise<Owner> {
+    const heap = await (await library()).SharedHeap.create();
+    fill(heap.map("map"), entries());
+    return { ticket: () => heap.handle, bytes: () => heap.stats().liveBytes };
+  },
+  open: async (handle) => (await (await library()).SharedHeap.attach(handle as HeapHandle)).map("map"),
+};
+
+const unshared: Contender = {
+  create: async (entries) => ({ ticket: () => null, bytes: weighedMap(entries).bytes }),
+  open: async (_, entries) => new Map(entries()),
+};
+
+/** The map lives on the main thread, and a worker awaits the answer to each call. */
+const behindPostMessage: Contender = {
+  awaited: true,
+  async create(entries): Promise<Owner> {
+    const { map, bytes } = weighedMap(entries);
+    const ticket = (): MessagePort => {
+      const { port1, port2 } = new MessageChannel();
+      port1.on("message", ([key, value]: [Key, Key?]) => {
+        if (value !== undefined) map.set(key, value);
+        port1.postMessage(value === undefined ? map.get(key) : 0);
+      });
+      return port2;
+    };
+    return { ticket, bytes };
+  },
+  async open(ticket): Promise<Store> {
+    const port = ticket as MessagePort;
+    let answer: (value: unknown) => void;
+    port.on("message", (value) => answer(value));
+    const ask = (...request: Key[]): Promise<unknown> =>
+      new Promise((resolve) => {
+        answer = resolve;
+        port.postMessage(request);
+      });
+    return { get: ask, set: ask };
+  },
+};
+
+/** It has neither locks nor atomics, so it is timed without the lock that concurrent writers would have to add. */
+const shareableMap: Contender = {
+  async create(entries): Promise<Owner> {
+    const { ShareableMap } = await import("shared-memory-datastructures");
+    const all = entries();
+    const map = fill(
+      new ShareableMap<Key, Key>({ expectedSize: all.length * 2, averageBytesPerValue: 64 }),
+      all,
+    );
+    const state = map.toTransferableState();
+    return { ticket: () => state, bytes: () => state.indexBuffer.byteLength + state.dataBuffer.byteLength };
+  },
+  async open(state): Promise<Store> {
+    const { ShareableMap } = await import("shared-memory-datastructures");
+    return ShareableMap.fromTransferableState<Key, Key>(
+      state as Parameters<typeof ShareableMap.fromTransferableState>[0],
+    );
+  },
+};
+
+/** Required, because its type declarations do not parse. */
+function sharedMapClass(): new (
+  entries: number,
+  keyUnits: number,
+  valueUnits: number,
+) => Store & { storage: SharedArrayBuffer } {
+  return createRequire(import.meta.url)("sharedmap");
+}
+
+const sharedMap: Contender = {
+  async create(entries): Promise<Owner> {
+    const all = entries();
+    const map = fill(new (sharedMapClass())(all.length * 1.25, 12, 12), all);
+    return { ticket: () => map, bytes: () => map.storage.byteLength };
+  },
+  open: async (map) => Object.setPrototypeOf(map, sharedMapClass().prototype),
+};
+
+/** Without flushes to disk, which the others do not make either. Batched puts are not yet visible when they return. */
+function lmdb(batched: boolean): Contender {
+  const openAt = async (path: string) => (await import("lmdb")).open<Key, Key>({ path, noSync: true });
+  return {
+    async create(entries): Promise<Owner> {
+      const path = mkdtempSync(join(tmpdir(), "nbr-lmdb-"));
+      const db = await openAt(path);
+      await Promise.all(entries().map(([key, value]) => db.put(key, value)));
+      const { pageSize, treeBranchPageCount, treeLeafPageCount } = db.getStats() as Record<string, number>;
+      const bytes = Number(pageSize) * (Number(treeBranchPageCount) + Number(treeLeafPageCount));
+      return { ticket: () => path, bytes: () => bytes, close: () => rmSync(path, { recursive: true }) };
+    },
+    async open(path): Promise<Store> {
+      const db = await openAt(path as string);
+      if (!batched) return { get: (key) => db.get(key), set: (key, value) => db.putSync(key, value) };
+      return {
+        get: (key) => db.get(key),
+        set: (key, value) => db.put(key, value),
+        flush: async () => db.committed,
+      };
+    },
+  };
+}
+
+export const OURS = "nbr-wasm";
+export const UNSHARED = "unshared Map";
+
+export const CONTENDERS: Record<string, Contender> = {
+  [OURS]: ours,
+  "shared-memory-datastructures": shareableMap,
+  sharedmap: sharedMap,
+  "lmdb, batched puts": lmdb(true),
+  "lmdb, synchronous puts": lmdb(false),
+  "Map behind postMessage": behindPostMessage,
+  [UNSHARED]: unshared,
+};
+
+export const SHARING_PEERS: string[] = Object.keys(CONTENDERS).filter(
+  (name) => name !== OURS && name !== UNSHARED,
+);

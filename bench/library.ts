@@ -1,0 +1,7 @@
+/** trial.ts defines it as it bundles these files. */
+declare const LIBRARY_URL: string;
+
+/** The built library, as a user gets it. */
+export function library(): Promise<typeof import("../host/collections/index.ts")> {
+  return import(LIBRARY_URL);
+}

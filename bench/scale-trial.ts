@@ -1,0 +1,40 @@
+// One thread fills a map with number keys, then reads and overwrites random ones.
+
+import type { Store } from "./contenders.ts";
+import { library } from "./library.ts";
+
+export interface ScaleOrder {
+  kind: "scale";
+  collection: "map" | "sortedMap" | "Map";
+  entries: number;
+}
+
+export interface ScaleResult {
+  /** Null for a `Map`. */
+  bytesPerEntry: number | null;
+  getNanoseconds: number;
+  setNanoseconds: number;
+}
+
+const OPERATIONS = 300_000;
+
+export async function runScaleTrial({ collection, entries }: ScaleOrder): Promise<ScaleResult> {
+  const heap = await (await library()).SharedHeap.create({ maxBytes: 2 ** 31 });
+  const store: Store = collection === "Map" ? new Map() : heap[collection]("map");
+  for (let key = 0; key < entries; key++) store.set(key, key);
+  const time = (operate: (key: number) => void): number => {
+    const keys = Int32Array.from({ length: OPERATIONS }, () => Math.random() * entries);
+    const started = performance.now();
+    for (let index = 0; index < OPERATIONS; index++) operate(keys[index] as number);
+    return ((performance.now() - started) * 1e6) / OPERATIONS;
+  };
+  const get = (key: number): void => {
+    if (store.get(key) !== key) throw new Error(`Key ${key} is lost.`);
+  };
+  const set = (key: number): unknown => store.set(key, key);
+  // Buckets are linked on first use, so every key is read once beforehand.
+  if (collection === "map") for (let key = 0; key < entries; key++) get(key);
+  time(get);
+  const bytesPerEntry = collection === "Map" ? null : heap.stats().liveBytes / entries;
+  return { bytesPerEntry, getNanoseconds: time(get), setNanoseconds: time(set) };
+}
