@@ -74,6 +74,12 @@ function endAt(node: usize): bool {
   return false;
 }
 
+/** Whether a link had `target` while the tower had the entry that `endAt` found. That makes first and last atomic. */
+function heldTogether(source: usize, offset: usize, target: usize): bool {
+  const held = Field.load<usize>(source, offset) == target && Field.load<usize>(tower, ENTRY) == entry;
+  return !Smr.neutralized() && held;
+}
+
 /** One try at a read phase. With `exact`, it ends at the key's own tower or at none. */
 function trySearch(map: usize, seek: Seek, exact: bool): bool {
   Smr.beginRead();
@@ -107,7 +113,8 @@ function trySearch(map: usize, seek: Seek, exact: bool): bool {
     Gap.at(level).left = left;
     Gap.at(level).right = node;
   }
-  if (seek == Seek.Last) return endAt(left == map ? 0 : left);
+  if (seek == Seek.First && node) return endAt(node) && heldTogether(map, OWN_AREA, node);
+  if (seek == Seek.Last && left != map) return endAt(left) && heldTogether(left, LINKS, 0);
   return endAt(exact ? 0 : node);
 }
 

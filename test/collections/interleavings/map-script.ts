@@ -28,6 +28,21 @@ const MODEL: Model<number, Call, unknown> = {
   },
 };
 
+/** A sorted map's first and last entry depend on all its keys at once. The state has a value for each of `keys`. */
+function wholeMapModel(keys: Key[]): Model<number[], Call, unknown> {
+  return {
+    initial: keys.map(() => 0),
+    apply(ids, input) {
+      if (input.call === "first") return { state: ids, output: ids.find(Boolean) ?? 0 };
+      if (input.call === "last") return { state: ids, output: ids.findLast(Boolean) ?? 0 };
+      const index = keys.indexOf(input.key as Key);
+      if (index < 0) return { state: ids, output: undefined };
+      const { state, output } = MODEL.apply(ids[index], input);
+      return { state: ids.with(index, state), output };
+    },
+  };
+}
+
 const MIXES = [
   ["set", "remove"],
   ["add", "remove"],
@@ -37,7 +52,13 @@ const MIXES = [
   ["get", "get", "walk"],
   ["walk", "set", "remove"],
 ];
-const SORTED_MIXES = [...MIXES, ["first", "last", "ceiling"], ["first", "last", "ceiling", "set", "remove"]];
+const SORTED_MIXES = [
+  ...MIXES,
+  ["first"],
+  ["last"],
+  ["first", "last", "ceiling"],
+  ["first", "last", "ceiling", "set", "remove"],
+];
 
 export function mapScript(
   kind: Kind,
@@ -138,6 +159,14 @@ export function mapScript(
         ),
       );
       checkLinearizable(MODEL, [...history, ...reads]);
+      if (sorted && !growing) {
+        const withEnds = history.map(({ input, ...operation }) => {
+          const isEnd = input.call === "first" || input.call === "last";
+          const output = isEnd ? (input.read?.at(-1)?.[1] ?? 0) : operation.output;
+          return { ...operation, input, output };
+        });
+        checkLinearizable(wholeMapModel(keys.toSorted(compareKeys)), withEnds);
+      }
       if (wasm.levelOf(driver.collection) >= (firstLevel ?? 0) + 3) driver.note("three growths");
       const entries = alone(driver.all(wasm));
       assert.equal(wasm.size(driver.collection), entries.length, "the size");
