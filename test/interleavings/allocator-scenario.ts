@@ -19,8 +19,9 @@ interface Allocator {
 
 const THREADS = 3;
 const FIRST_PAGES = 16;
-/** Runs of pages then cross a word of the bitmap. */
 const PAGES = 160;
+/** Fills the heap to just below page 64, so that the next runs of pages cross a word of the bitmap. */
+const BALLAST = 54 * PAGE_BYTES;
 const SIZES = [
   [24],
   [24],
@@ -35,6 +36,7 @@ function schedule(scheduler: Scheduler<Allocator>, memory: WebAssembly.Memory, s
   const random = new Random(seed);
   const bystander = scheduler.instances[THREADS];
   const firstBytes = memory.buffer.byteLength;
+  const fullGrown = firstBytes === PAGES * PAGE_BYTES;
   const sizes = random.pick(SIZES);
   const tight = random.oneIn(4);
   const pages = tight ? random.between(10, 24) : PAGES;
@@ -101,12 +103,18 @@ function schedule(scheduler: Scheduler<Allocator>, memory: WebAssembly.Memory, s
   for (let left = sizes[0] > 100 ? 0 : random.below(24); left > 0; left--) adopt(bystander.allocate(24), 24);
   for (let left = random.below(live.length); left > 0; left--) bystander.free(release());
 
+  if (sizes.at(-1) > PAGE_BYTES && !tight && fullGrown && random.oneIn(2)) {
+    adopt(bystander.allocate(BALLAST), BALLAST);
+  }
+
   const threads = scheduler.instances.slice(0, THREADS);
   scheduler.run(
     random,
     threads.map((wasm) => ({ steps: work(wasm), watch: random.oneIn(12) ? mortal() : undefined })),
   );
 
+  // A block that is wrongly in the pool does its harm when it is handed out.
+  for (let left = fullGrown ? 24 : 0; left > 0; left--) adopt(bystander.allocate(24), 24);
   const held = live.reduce((total, { block, end }) => total + end - block, 0);
   if (died) assert.ok(bystander.bytesInUse() >= held, "a death made allocated bytes count as free");
   else assert.equal(bystander.bytesInUse(), held, "the bytes in use are not those of the allocated blocks");

@@ -8,17 +8,19 @@ import { call, Scheduler, type Steps } from "../../host/check/scheduler.ts";
 import { type BenchModule, NO_TIMER } from "../../host/runtime/bench-module.ts";
 
 const PAGES = 64;
-const [READER, PIGGYBACKER, BROADCASTER, HEIR] = [0, 1, 2, 3];
+const [READER, PIGGYBACKER, BROADCASTER] = [0, 1, 2];
+/** The rest are heirs: each takes over the broadcaster's slot when the one before it dies. */
+const THREADS = 12;
 const [PIGGYBACKERS_KEY, READERS_KEY, BROADCASTERS_KEY] = [1, 2, 3];
 const ROUNDS = 12;
 
 function schedule(scheduler: Scheduler<BenchModule>, seed: number): void {
   const random = new Random(seed);
   const { instances, words } = scheduler;
-  const [reader, piggybacker, broadcaster, heir] = instances;
+  const [reader, piggybacker, broadcaster, ...heirs] = instances;
   const timestamp = (SLOTS + BROADCASTER * SLOT_BYTES + SLOT_TIMESTAMP) / 4;
-  let mortal = random.oneIn(2);
-  let dead = false;
+  const lastBroadcaster = random.oneIn(2) ? BROADCASTER : THREADS - 1;
+  let broadcasting = BROADCASTER;
   let finished = false;
 
   scheduler.reset();
@@ -52,29 +54,28 @@ function schedule(scheduler: Scheduler<BenchModule>, seed: number): void {
     }
   }
 
-  function* takeOver(): Steps {
-    if (!dead) return;
-    yield* call(() => heir.recover(BROADCASTER + 1, HEIR + 1));
-    yield* call(() => heir.attach(HEIR + 1));
+  function* takeOver(heir: BenchModule): Steps {
+    if (finished) return;
+    yield* call(() => heir.recover(BROADCASTER + 1, BROADCASTER + 1));
+    yield* call(() => heir.attach(BROADCASTER + 1));
     yield* broadcast(heir);
   }
 
-  function watchBroadcast() {
+  function watch() {
     if (!(words[timestamp] & 1 && random.oneIn(3))) return undefined;
-    if (!mortal || !random.oneIn(3)) return "switch";
-    mortal = false;
-    dead = true;
+    if (broadcasting === lastBroadcaster || random.oneIn(2)) return "switch";
+    broadcasting++;
     return "die";
   }
 
   const threads = [
     { steps: read() },
     { steps: retire() },
-    { steps: broadcast(broadcaster), watch: watchBroadcast },
-    { steps: takeOver(), watch: watchBroadcast },
+    { steps: broadcast(broadcaster), watch },
+    ...heirs.map((heir) => ({ steps: takeOver(heir), watch })),
   ];
   scheduler.run(random, threads, {
-    choose: (candidates) => random.pick(candidates.filter((thread) => thread !== HEIR || dead || finished)),
+    choose: (candidates) => random.pick(candidates.filter((thread) => thread <= broadcasting || finished)),
     burst: (thread) => (thread === READER ? random.between(1, 9) : 1000),
     switchesAtBreak: () => random.oneIn(2),
     switchesBefore: () => false,
@@ -83,6 +84,6 @@ function schedule(scheduler: Scheduler<BenchModule>, seed: number): void {
 
 export function piggybackScenario(module: WebAssembly.Module): ScheduledScenario<BenchModule> {
   const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES, shared: true });
-  const scheduler = new Scheduler<BenchModule>(module, { threads: 4, memory, functions: NO_TIMER });
+  const scheduler = new Scheduler<BenchModule>(module, { threads: THREADS, memory, functions: NO_TIMER });
   return Object.assign((seed: number) => schedule(scheduler, seed), { scheduler });
 }
