@@ -128,7 +128,7 @@ async function check(path: string, flags: Flags): Promise<void> {
       const command = `nbr check ${quoted(path)} --with ${quoted(partner.path ?? partner.name)}`;
       console.log(
         error.seed === undefined
-          ? `\nReal threads do not replay. To look for a seed that does: ${command} --schedules ${schedules * 20}`
+          ? `\nReal threads do not replay. To look for a seed that does: ${command} --schedules ${schedules * 10}`
           : `\nTo replay: ${command} --seed ${error.seed} --schedules 1`,
       );
       process.exitCode = EXIT.invalid;
@@ -148,7 +148,7 @@ export function addCheckCommand(program: Command): void {
       `reclaimers for a structure (${PARTNERS.reclaimer}), or structures for a reclaimer (${PARTNERS.structure})`,
     )
     .option("--seed <number>", "the first seed", "1")
-    .option("--schedules <count>", "interleavings of each pair", "2000")
+    .option("--schedules <count>", "interleavings of each pair", "10000")
     .option("--seconds <number>", "the length of each pair's run on real threads", "1")
     .action(check);
 }

@@ -61,7 +61,9 @@ export function addOwnFiles(flag: string, kind: Kind, list: string): string {
   const items = list.split(",").map((item) => item.trim());
   const names = items.map((item) => {
     if (!isPath(item)) return item;
-    const hasNamesake = items.some((other) => other !== item && basename(other) === basename(item));
+    const hasNamesake = items.some(
+      (other) => other !== item && basename(other).toLowerCase() === basename(item).toLowerCase(),
+    );
     const file = addOwnFile(item, hasNamesake ? item.replace(/^\.[\\/]/, "") : undefined);
     if (file.kind !== kind) throw new UsageError(`--${flag} takes a ${kind}, but ${item} is a ${file.kind}.`);
     return file.name;
