@@ -9,7 +9,7 @@ import { UsageError } from "../host/harness/values.ts";
 import { BrowserPlatform } from "../host/platform/browser.ts";
 import { plural } from "../host/report/format.ts";
 import { runAlone, stopActivity } from "./activity.ts";
-import { byId, messageOf, say } from "./dom.ts";
+import { byId, element, messageOf, say } from "./dom.ts";
 import { SettingsForm } from "./form.ts";
 import { type PageTrial, ResultsView } from "./results.ts";
 import { commandOf, planOf, queryOf, type Settings } from "./settings.ts";
@@ -132,13 +132,19 @@ export class Bench {
     const { specs = [], notices = [] } = this.#plan ?? {};
     const left = specs.slice(this.#finishedAlready().length);
     say("notices", ...notices, ...(specs.some((spec) => spec.sampleLatency) ? [COARSE_CLOCK] : []));
-    byId("command").textContent = this.#plan ? commandOf(settings) : "";
+    showCommand(this.#plan ? commandOf(settings) : "");
     this.#runButton.disabled = !this.#plan || !this.#isAllowed || this.#isRunning;
     if (this.#isRunning) return;
     this.#runButton.textContent = left.length < specs.length ? "Resume" : "Run";
     const cost = `${plural(left.length, "trial")}, about ${formatDuration(sum(left, estimateSeconds))}.`;
     say("status", ...(this.#plan ? [cost] : []));
   }
+}
+
+/** Each flag in a piece of its own, so that a line breaks between flags and not at a hyphen. */
+function showCommand(command: string): void {
+  const pieces = command.split(/( )(?=--)/).filter(Boolean);
+  byId("command").replaceChildren(...pieces.map((text) => (text === " " ? text : element("span", {}, text))));
 }
 
 /** Marks a trial during which the tab was ever hidden. */

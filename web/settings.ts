@@ -6,7 +6,7 @@ import { parseList, parseName, refuse } from "../host/harness/values.ts";
 
 export const FLAGS = {
   experiment: { value: "list", help: "" },
-  scale: { value: "name", fallback: "quick", help: "paper has the paper's sizes and times, and takes hours" },
+  scale: { value: "name", fallback: "quick", help: "" },
   ...BENCH_FLAGS,
   // A phone refuses the command's default.
   "max-memory": { ...BENCH_FLAGS["max-memory"], fallback: "256MiB" },

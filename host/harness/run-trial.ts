@@ -13,6 +13,8 @@ import { findProblem, garbageBound } from "./validate.ts";
 
 export interface TrialHooks {
   signal?: AbortSignal;
+  /** Asked until it is true, once every thread is at the starting line. It lets two trials start together. */
+  mayStart?(): boolean;
   /** Called as the clock starts. The function freezes or thaws the stalled thread, if the trial has one. */
   onStart?(setStalling: (stalling: boolean) => void): void;
   /** Called ten times a second or more. The stalled thread is the last. */
@@ -115,7 +117,7 @@ class Coordinator {
     const running = this.#each((worker) => crew.call(worker, "run", this.#spec));
     // Their failures surface through the crew's signal until they are awaited.
     Promise.allSettled([stalled, running]);
-    while (arena.arrived < threads + (stall ? 1 : 0)) await this.#pause(1);
+    while (arena.arrived < threads + (stall ? 1 : 0) || hooks.mayStart?.() === false) await this.#pause(1);
 
     const started = performance.now();
     arena.start();

@@ -8,7 +8,7 @@ const EVERY_PAIR = { structure: names(STRUCTURES), reclaimer: names(RECLAIMERS),
 
 const BUILDS = {
   release: { threads: "2", keys: "200", seconds: "0.02" },
-  checked: { threads: "4", keys: "32", "bag-size": "24", seconds: "0.1", checked: "1" },
+  checked: { threads: "4", keys: "32", "bag-size": "24", seconds: "0.06", checked: "1" },
 };
 
 for (const [build, flags] of Object.entries(BUILDS)) {

@@ -27,7 +27,7 @@ function laneMarks({ samples, color, title }: Lane, isBelow: boolean): Plot.Mark
       fontSize: 13,
       textAnchor: "start",
       dx: 9,
-      dy: isBelow ? -3 : -18,
+      dy: isBelow ? 8 : -8,
     }),
   ];
 }

@@ -9,7 +9,7 @@ import { formatRecords, Lane } from "./lane.ts";
 const SECONDS = 20;
 const FREEZE_AT_SECONDS = 1.5;
 
-const RETIRES_PER_SECOND = 1000;
+const RETIRES_PER_SECOND = 1500;
 
 /** A long list, whose operations are slow enough to watch. */
 const FLAGS = {
@@ -24,7 +24,7 @@ const FLAGS = {
   "max-memory": "32MiB",
 };
 
-/** The share of updates at which a writer fills its bag about twice a second, on a phone as on a workstation. */
+/** The share of updates at which a writer fills its bag about three times a second, on a phone as on a workstation. */
 function workloadFor(opsPerSecond: number): string {
   // Half of the deletes find their key.
   const percent = Math.min(50, Math.ceil((200 * RETIRES_PER_SECOND) / opsPerSecond));
@@ -36,7 +36,7 @@ export class Demo {
   readonly #startButton = byId<HTMLButtonElement>("demo-start");
   readonly #freezeButton = byId<HTMLButtonElement>("demo-freeze");
   #freezes: Freeze[] = [];
-  /** When the first lane began, by `performance.now`. */
+  /** When the lanes began, by `performance.now`. */
   #started: number | undefined;
   #seconds = 0;
   #isRunning = false;
@@ -71,7 +71,14 @@ export class Demo {
     try {
       const paces = await this.#inEachLane(signal, (lane) => lane.measurePace(signal));
       const workload = workloadFor(Math.min(...paces));
-      const trials = await this.#inEachLane(signal, (lane) => lane.run(workload, signal, () => this.#tick()));
+      const ready = new Set<Lane>();
+      const trials = await this.#inEachLane(signal, (lane) =>
+        lane.run(workload, {
+          signal,
+          mayStart: () => ready.add(lane).size === this.#lanes.length,
+          clock: () => this.#tick(),
+        }),
+      );
       const failed = trials.find((trial) => trial.status !== "ok");
       if (failed)
         throw new Error(`The trial of ${failed.reclaimer} failed: ${failed.problem ?? failed.status}.`);

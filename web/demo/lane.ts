@@ -8,6 +8,14 @@ import { garbageBound } from "../../host/harness/validate.ts";
 import { BrowserPlatform } from "../../host/platform/browser.ts";
 import { element } from "../dom.ts";
 
+/** What keeps the lanes together. */
+interface Conductor {
+  signal: AbortSignal;
+  mayStart(): boolean;
+  /** Called for each sample, and gives its time. */
+  clock(): number;
+}
+
 const PACE_SECONDS = 0.15;
 
 export function formatRecords(records: number): string {
@@ -94,11 +102,11 @@ export class Lane {
     this.#show([]);
   }
 
-  /** `clock` is called for each sample, and gives its time. */
-  run(workload: string, signal: AbortSignal, clock: () => number): Promise<Trial> {
+  run(workload: string, { signal, mayStart, clock }: Conductor): Promise<Trial> {
     this.samples = [[0, 0]];
     return runTrial({ ...this.#spec, workload }, this.#platform, {
       signal,
+      mayStart,
       onStart: (setStalling) => {
         this.#setStalling = setStalling;
         setStalling(this.#isFrozen);
