@@ -20,6 +20,9 @@ function schedule(scheduler: Scheduler<BenchModule>, seed: number): void {
   const [reader, piggybacker, broadcaster, ...heirs] = instances;
   const timestamp = (SLOTS + BROADCASTER * SLOT_BYTES + SLOT_TIMESTAMP) / 4;
   const lastBroadcaster = random.oneIn(2) ? BROADCASTER : THREADS - 1;
+  const readerReluctance = random.pick([1, 4]);
+  const hurriedHeirs = !random.oneIn(4);
+  let diedAt = 0;
   let broadcasting = BROADCASTER;
   let finished = false;
 
@@ -62,9 +65,11 @@ function schedule(scheduler: Scheduler<BenchModule>, seed: number): void {
   }
 
   function watch() {
+    if (hurriedHeirs && words[timestamp] === diedAt) return undefined;
     if (!(words[timestamp] & 1 && random.oneIn(3))) return undefined;
     if (broadcasting === lastBroadcaster || random.oneIn(2)) return "switch";
     broadcasting++;
+    diedAt = words[timestamp];
     return "die";
   }
 
@@ -75,7 +80,11 @@ function schedule(scheduler: Scheduler<BenchModule>, seed: number): void {
     ...heirs.map((heir) => ({ steps: takeOver(heir), watch })),
   ];
   scheduler.run(random, threads, {
-    choose: (candidates) => random.pick(candidates.filter((thread) => thread <= broadcasting || finished)),
+    choose(candidates) {
+      const first = random.oneIn(readerReluctance) ? READER : PIGGYBACKER;
+      const ready = candidates.filter((thread) => first <= thread && thread <= broadcasting);
+      return random.pick(finished ? candidates : ready);
+    },
     burst: (thread) => (thread === READER ? random.between(1, 9) : 1000),
     switchesAtBreak: () => random.oneIn(2),
     switchesBefore: () => false,
