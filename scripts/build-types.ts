@@ -1,8 +1,7 @@
-// Writes the library's type declarations: those of its entry point, and of what that refers to.
-import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+// Writes the type declarations of the package's two entry points, and of nothing that they do not refer to.
+import { appendFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { posix } from "node:path";
+import { emitDeclarations } from "./declarations.ts";
 
 const GLOBALS = `
 // These merge with the real ones, so that the types need neither the DOM's, nor Node's, nor esnext.disposable.
@@ -14,25 +13,26 @@ declare global {
 }
 `;
 
-const SIBLING = /"\.\/([\w-]+)\.ts"/g;
+const RELATIVE_IMPORT = /from "(\.[^"]+?)(?:\.ts)?"/g;
 
-export function buildTypes(outdir: string): void {
-  const emitted = mkdtempSync(join(tmpdir(), "nbr-types-"));
-  try {
-    const flags = ["--project", "tsconfig.types.json", "--outDir", emitted];
-    execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags], {
-      stdio: ["ignore", 2, 2],
-    });
-    mkdirSync(outdir, { recursive: true });
-    // A set's iterator also visits what is added on the way.
-    const names = new Set<string>(["index"]);
-    for (const name of names) {
-      const text = readFileSync(join(emitted, "host/collections", `${name}.d.ts`), "utf8");
-      for (const [, sibling] of text.matchAll(SIBLING)) names.add(sibling as string);
-      const ending = name === "index" ? GLOBALS : "";
-      writeFileSync(join(outdir, `${name}.d.ts`), text.replace(SIBLING, '"./$1.js"') + ending);
-    }
-  } finally {
-    rmSync(emitted, { recursive: true });
+function writeReachable(declarations: Map<string, string>, home: string, outdir: string): void {
+  // A set's iterator also visits what is added on the way.
+  const names = new Set<string>(["index"]);
+  for (const name of names) {
+    const text = declarations.get(`${home}/${name}`);
+    if (text === undefined)
+      throw new Error(`The public types of ${home} refer to ${name}, which is outside it.`);
+    const folder = posix.dirname(name);
+    for (const [, path] of text.matchAll(RELATIVE_IMPORT)) names.add(posix.join(folder, path as string));
+    mkdirSync(`${outdir}/${folder}`, { recursive: true });
+    writeFileSync(`${outdir}/${name}.d.ts`, text.replace(RELATIVE_IMPORT, 'from "$1.js"'));
   }
+}
+
+export function buildTypes(dist: string): void {
+  const declarations = emitDeclarations();
+  writeReachable(declarations, "host/collections", dist);
+  appendFileSync(`${dist}/index.d.ts`, GLOBALS);
+  // For editors. The compiler reads assembly/ itself.
+  writeReachable(declarations, "assembly", `${dist}/assembly`);
 }

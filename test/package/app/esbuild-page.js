@@ -1,0 +1,3 @@
+import { lead } from "./count.js";
+
+globalThis.outcome = lead(() => new Worker("web-worker.js"));

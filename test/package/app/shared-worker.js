@@ -1,0 +1,4 @@
+import { help } from "./count.js";
+import { onMessage } from "./start.js";
+
+onMessage(help);

@@ -1,0 +1,3 @@
+import { help } from "./count.js";
+
+globalThis.onmessage = ({ data }) => help(data);

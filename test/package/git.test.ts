@@ -1,0 +1,26 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { after, before, describe } from "node:test";
+import { pathToFileURL } from "node:url";
+import { testAsUser, testKit } from "./as-user.ts";
+import { copyCheckout, createApp, run } from "./project.ts";
+
+const folder = mkdtempSync(join(tmpdir(), "nbr-package-"));
+after(() => rmSync(folder, { recursive: true }));
+
+describe("installed from a git URL", () => {
+  const app = join(folder, "from git");
+
+  before(() => {
+    const repository = copyCheckout(join(folder, "repository"));
+    const author = ["-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"];
+    run(repository, "git", "init");
+    run(repository, "git", "add", "--all");
+    run(repository, "git", ...author, "commit", "--no-verify", "--message=Everything");
+    createApp(app, `git+${pathToFileURL(repository)}`);
+  });
+
+  testAsUser(app);
+  testKit(app);
+});
