@@ -2,16 +2,14 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { checkBench, checkSharing } from "./checks.ts";
-import { install, ROOT, run, tool } from "./project.ts";
+import { run, tool } from "./project.ts";
 
-const { devDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
 /** `--no`, so that npx never fetches a package of that name. */
 export const NPX_NBR = ["npx", "--no", "--", "nbr"];
-export const EXAMPLE = "./node_modules/nbr-wasm/examples/assembly/hash-set.ts";
 
 export const installed = (app, file = "") => join(app, "node_modules/nbr-wasm", file);
 
@@ -47,15 +45,4 @@ export function testAsUser(app) {
 
   test("the types compile with no library but ES2020", () =>
     typeCheck(app, ["typed.ts"], { lib: ["es2020"] }));
-}
-
-/** Comes last, because it installs the compiler. */
-export function testKit(app) {
-  test("a copy of the example is checked and measured", () => {
-    install(app, `assemblyscript@${devDependencies.assemblyscript}`);
-    cpSync(join(app, EXAMPLE), join(app, "my-set.ts"));
-    const briefly = ["--with", "nbr+", "--schedules", "20", "--seconds", "0.1"];
-    assert.match(run(app, ...NPX_NBR, "check", "./my-set.ts", ...briefly), /No fault was found/);
-    checkBench(app, NPX_NBR, "./my-set.ts");
-  });
 }

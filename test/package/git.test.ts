@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, describe } from "node:test";
 import { pathToFileURL } from "node:url";
-import { testAsUser, testKit } from "./as-user.ts";
+import { testAsUser } from "./as-user.ts";
 import { copyCheckout, createApp, run } from "./project.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "nbr-package-"));
@@ -22,5 +22,4 @@ describe("installed from a git URL", () => {
   });
 
   testAsUser(app);
-  testKit(app);
 });

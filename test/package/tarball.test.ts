@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import {
+  cpSync,
   existsSync,
   mkdirSync,
   mkdtempSync,
@@ -12,10 +13,23 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
 import { gzipSync } from "node:zlib";
-import { EXAMPLE, installed, NPX_NBR, testAsUser, testKit, typeCheck } from "./as-user.ts";
+import { installed, NPX_NBR, testAsUser, typeCheck } from "./as-user.ts";
 import { BUNDLERS } from "./bundlers.ts";
-import { checkKilledWorkers } from "./checks.ts";
-import { attempt, copyCheckout, createApp, lendDependencies, pack, ROOT, run, tool } from "./project.ts";
+import { checkBench, checkKilledWorkers } from "./checks.ts";
+import {
+  attempt,
+  copyCheckout,
+  createApp,
+  install,
+  lendDependencies,
+  pack,
+  ROOT,
+  run,
+  tool,
+} from "./project.ts";
+
+const { devDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+const EXAMPLE = "./node_modules/nbr-wasm/examples/assembly/hash-set.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "nbr-package-"));
 after(() => rmSync(folder, { recursive: true }));
@@ -103,5 +117,12 @@ describe("installed from the tarball", () => {
     assert.equal(run(app, "node", "bare.cjs"), "1\n");
   });
 
-  testKit(app);
+  // Last, because it installs the compiler.
+  test("a copy of the example is checked and measured", () => {
+    install(app, `assemblyscript@${devDependencies.assemblyscript}`);
+    cpSync(join(app, EXAMPLE), join(app, "my-set.ts"));
+    const briefly = ["--with", "nbr+", "--schedules", "20", "--seconds", "0.1"];
+    assert.match(run(app, ...NPX_NBR, "check", "./my-set.ts", ...briefly), /No fault was found/);
+    checkBench(app, NPX_NBR, "./my-set.ts");
+  });
 });
