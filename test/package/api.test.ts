@@ -13,13 +13,14 @@ test("nothing in api.txt has been removed or changed", (context) => {
 });
 
 test("a change to a method, a flag or a field breaks the record, and an addition does not", () => {
-  const record = readRecord();
+  const record = current.join("\n");
   for (const part of [
     "SharedMap: update(",
     "Smr: static retire(",
     "nbr bench --threads",
     "Trial: peakGarbage",
   ]) {
+    assert.ok(readRecord().includes(part), part);
     const changed = current.map((line) => (line.includes(part) ? `${line} changed` : line));
     assert.equal(brokenPromises(record, changed).length, 1, part);
   }
