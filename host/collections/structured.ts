@@ -5,6 +5,8 @@ import { parse, stringify } from "devalue";
 import { AS_DEVALUE, AS_JSON } from "../../assembly/collections/layout.ts";
 
 export const MAX_DEPTH = 256;
+/** devalue refuses the name `__proto__`, so that and its lookalikes travel with one more underscore. */
+const ESCAPED_NAME = /^_{2,}proto__$/;
 
 export function isBytes(value: unknown): value is Uint8Array {
   return (
@@ -45,17 +47,20 @@ class Snapshot {
     const earlier = this.#copies.get(value);
     if (earlier || isBytes(value)) this.fitsJson = false;
     if (earlier) return earlier;
-    if (isBytes(value))
-      return isNodeBuffer(value) ? asNodeBuffer(new Uint8Array(value)) : new Uint8Array(value);
+    if (isBytes(value)) {
+      const bytes = isNodeBuffer(value) ? asNodeBuffer(new Uint8Array(value)) : new Uint8Array(value);
+      this.#copies.set(value, bytes);
+      return bytes;
+    }
     if (depth > MAX_DEPTH)
       throw new TypeError(`Cannot store a value that is nested more than ${MAX_DEPTH} levels deep.`);
     const keys = Object.keys(value);
     const copy = this.#emptyLike(value, keys) as Record<string, unknown>;
     this.#copies.set(value, copy);
     for (const key of keys) {
-      const member = this.of((value as Record<string, unknown>)[key], depth + 1);
-      if (key === "__proto__") Object.defineProperty(copy, key, { value: member, enumerable: true });
-      else copy[key] = member;
+      const escaped = key[0] === "_" && ESCAPED_NAME.test(key);
+      if (escaped) this.fitsJson = false;
+      copy[escaped ? `_${key}` : key] = this.of((value as Record<string, unknown>)[key], depth + 1);
     }
     return copy;
   }
@@ -85,18 +90,32 @@ export function serialize(value: unknown): [text: string, flag: number] {
   const snapshot = new Snapshot();
   const copy = snapshot.of(value, 1);
   if (snapshot.fitsJson) return [JSON.stringify(copy), AS_JSON];
-  try {
-    return [
-      stringify(copy, { Buffer: (member) => isNodeBuffer(member) && new Uint8Array(member) }),
-      AS_DEVALUE,
-    ];
-  } catch (cause) {
-    throw new TypeError(`Cannot store this value: ${(cause as Error).message}.`, { cause });
+  return [
+    stringify(copy, { Buffer: (member) => isNodeBuffer(member) && new Uint8Array(member) }),
+    AS_DEVALUE,
+  ];
+}
+
+function unescapeNames(root: unknown): void {
+  const reached = new Set([root]);
+  for (const object of reached) {
+    if (typeof object !== "object" || object === null || isBytes(object)) continue;
+    const entries = Object.entries(object);
+    // All of them go and come back, which keeps their order.
+    for (const [key] of entries) Reflect.deleteProperty(object, key);
+    for (const [key, value] of entries) {
+      const name = ESCAPED_NAME.test(key) ? key.slice(1) : key;
+      Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
+      reached.add(value);
+    }
   }
 }
 
 export function deserialize(text: string, flags: number): unknown {
-  return flags & AS_JSON ? JSON.parse(text) : parse(text, { Buffer: asNodeBuffer });
+  if (flags & AS_JSON) return JSON.parse(text);
+  const value = parse(text, { Buffer: asNodeBuffer });
+  if (text.includes("___proto__")) unescapeNames(value);
+  return value;
 }
 
 /** Equality by content, between a value that was read from a collection and any other. */
