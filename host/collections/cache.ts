@@ -1,3 +1,4 @@
+import { checkOptions } from "./options.ts";
 import type { Session } from "./session.ts";
 import type { CacheSetOptions, Key, SharedCache } from "./types.ts";
 
@@ -31,6 +32,7 @@ export class Cache<K extends Key, V> implements SharedCache<K, V> {
   }
 
   set(key: K, value: V, options?: CacheSetOptions): this {
+    checkOptions(options, "set", "ttl");
     if (this.#session.put(this.#address, key, value, expiryAfter(options?.ttl))) return this;
     throw new RangeError(`This entry alone is larger than the cache's maxBytes of ${this.#maxBytes}.`);
   }

@@ -3,6 +3,7 @@ import { type Attachment, attach, detach, instantiateCollections } from "./attac
 import { Cache } from "./cache.ts";
 import { HashMap } from "./map.ts";
 import { checkSize, createHandle, createMemory, memoryOf, pagesIn } from "./memory.ts";
+import { checkOptions } from "./options.ts";
 import { Queue } from "./queue.ts";
 import { createRegistry, openCollection } from "./registry.ts";
 import type { Session } from "./session.ts";
@@ -55,7 +56,9 @@ export class SharedHeap {
    * Makes a heap of 1 MiB, which grows as needed, and attaches this thread to it.
    * @throws {SharedMemoryError} if the page is not cross-origin isolated, or the device refuses `maxBytes`.
    */
-  static async create({ maxBytes = DEFAULT_MAX_BYTES }: HeapOptions = {}): Promise<SharedHeap> {
+  static async create(options: HeapOptions = {}): Promise<SharedHeap> {
+    checkOptions(options, "create", "maxBytes");
+    const { maxBytes = DEFAULT_MAX_BYTES } = options;
     const pages = pagesIn(maxBytes);
     const memory = createMemory(pages);
     const wasm = await instantiateCollections(memory);

@@ -1,4 +1,5 @@
 import { DOORBELL } from "../../assembly/collections/layout.ts";
+import { checkOptions } from "./options.ts";
 import { NO_KEY, type Session } from "./session.ts";
 import type { SharedQueue, TakeOptions } from "./types.ts";
 
@@ -34,7 +35,10 @@ export class Queue<V> implements SharedQueue<V> {
     return this.#session.takeValue(this.#session.shift(this.#address)) as V | undefined;
   }
 
-  async take({ signal }: TakeOptions = {}): Promise<V> {
+  async take(options?: TakeOptions): Promise<V> {
+    checkOptions(options, "take", "signal");
+    const signal = options?.signal;
+    if (signal && !signal.throwIfAborted) throw new TypeError("In { signal }, take needs an AbortSignal.");
     signal?.throwIfAborted();
     const entry = this.#takers.size === 0 ? this.#session.shift(this.#address) : 0;
     if (entry !== 0) return this.#session.takeValue(entry) as V;
