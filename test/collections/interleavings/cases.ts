@@ -9,13 +9,13 @@ import { collectionScenario, type Heap, type Tools } from "./subject.ts";
 
 export const JOB: Job = {
   ...collectionsJob("scheduled"),
-  entry: "test/collections/interleavings/assembly/collections.ts",
+  entry: "test/interleavings/assembly/collections.ts",
 };
 
 const COLLECTIONS = [
   { name: "map", write: (tools: Tools) => mapScript(Kind.Map, tools), events: ["swapped", "stale version"] },
   {
-    name: "sorted map",
+    name: "sorted-map",
     write: (tools: Tools) => mapScript(Kind.SortedMap, tools),
     events: ["swapped", "stale version"],
   },
@@ -24,9 +24,9 @@ const COLLECTIONS = [
 ];
 
 const HEAPS: { heap: Heap; share: number; events: string[] }[] = [
-  { heap: "small values", share: 3, events: [] },
-  { heap: "large values", share: 1, events: ["staged"] },
-  { heap: "nearly full", share: 1, events: ["full"] },
+  { heap: "small-values", share: 3, events: [] },
+  { heap: "large-values", share: 1, events: ["staged"] },
+  { heap: "nearly-full", share: 1, events: ["full"] },
 ];
 
 export const COLLECTION_CASES = COLLECTIONS.flatMap(({ name, write, events }) =>

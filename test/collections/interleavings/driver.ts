@@ -18,7 +18,7 @@ import { tryWriteAscii, writeUtf16 } from "../../../host/collections/strings.ts"
 import type { Key } from "../../../host/collections/types.ts";
 import { Views } from "../../../host/collections/views.ts";
 
-/** The exports of assembly/collections.ts. */
+/** The exports of test/interleavings/assembly/collections.ts. */
 export interface Wasm extends Member, Omit<CollectionsModule, keyof Member> {
   squeeze(spare: number): void;
   buffer(): number;

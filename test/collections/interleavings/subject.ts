@@ -40,7 +40,7 @@ export interface Script<State, Call extends Input> {
   inspect(wasm: Wasm, ending: Ending<Call, unknown>): void;
 }
 
-export type Heap = "small values" | "large values" | "nearly full";
+export type Heap = "small-values" | "large-values" | "nearly-full";
 
 export interface CollectionScenario extends ScheduledScenario<Wasm> {
   seen: Record<string, number>;
@@ -61,7 +61,7 @@ export function collectionScenario<State, Call extends Input>(
         return script.model;
       },
       plan(random, threads) {
-        const value = valueMaker(random, heap !== "small values");
+        const value = valueMaker(random, heap !== "small-values");
         script = write({ driver, random, value, keys: (count) => drawKeys(random, count, pairs) });
         const plan = script.plan(threads);
         for (const inputs of plan.threads) {
@@ -69,7 +69,7 @@ export function collectionScenario<State, Call extends Input>(
         }
         // A thread's own blocks take a page and a half.
         sparePages = random.below(threads * 2 + 2);
-        if (heap === "nearly full") plan.before.push({ call: "squeeze" } as Call);
+        if (heap === "nearly-full") plan.before.push({ call: "squeeze" } as Call);
         return plan;
       },
       create(wasm) {

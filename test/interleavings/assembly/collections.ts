@@ -1,25 +1,25 @@
 // The collections' module with the membership calls that host/check/scenario.ts expects, and a few gauges.
 
-import { CACHED_BYTES, HashMap } from "../../../../assembly/collections/hash-map";
-import { Header, HOT_FIELDS, OWN_FIELDS } from "../../../../assembly/collections/header";
-import { Key } from "../../../../assembly/collections/key";
-import { Kind, Refusal } from "../../../../assembly/collections/layout";
+import { CACHED_BYTES, HashMap } from "../../../assembly/collections/hash-map";
+import { Header, HOT_FIELDS, OWN_FIELDS } from "../../../assembly/collections/header";
+import { Key } from "../../../assembly/collections/key";
+import { Kind, Refusal } from "../../../assembly/collections/layout";
 import {
   format as formatHeap,
   slotIndex,
   attach as tryAttach,
-} from "../../../../assembly/collections/lifecycle";
-import { Allocator } from "../../../../assembly/memory/allocator";
+} from "../../../assembly/collections/lifecycle";
+import { Allocator } from "../../../assembly/memory/allocator";
 import {
   GROWN_PAGES,
   HIGH_WATER_PAGE,
   PAGE_LIMIT,
   SLOT_RESERVATIONS,
   USABLE_PAGES,
-} from "../../../../assembly/memory/layout";
-import { Membership } from "../../../../assembly/reclaimers/membership";
-import { Records } from "../../../../assembly/reclaimers/records";
-import { Thread } from "../../../../assembly/threads/slots";
+} from "../../../assembly/memory/layout";
+import { Membership } from "../../../assembly/reclaimers/membership";
+import { Records } from "../../../assembly/reclaimers/records";
+import { Thread } from "../../../assembly/threads/slots";
 
 export {
   beginIteration,
@@ -35,7 +35,7 @@ export {
   size,
   stage,
   tidy,
-} from "../../../../assembly/collections/index";
+} from "../../../assembly/collections/index";
 
 export function format(pageLimit: u32, bagSize: u32, batchBytes: u32): void {
   formatHeap(pageLimit, bagSize, batchBytes, 1);
