@@ -3,6 +3,7 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
+import { encodingOf } from "../platform/encoding.ts";
 
 const OUTSIDE = "~outside";
 /** Where the compiler first looks for an import of `nbr-wasm/...`. */
@@ -16,13 +17,7 @@ export class SourceError extends Error {
 /** Reads UTF-8 or UTF-16, with or without a byte-order mark, and with any line ending. */
 export function readSource(path: string): string {
   const bytes = readFileSync(path);
-  const mark = bytes.toString("hex", 0, 2);
-  const encoding = /^(fffe|..00)$/.test(mark)
-    ? "utf-16le"
-    : /^(feff|00..)$/.test(mark)
-      ? "utf-16be"
-      : "utf-8";
-  return new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, "\n");
+  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
 }
 
 /** The compiler's name for a file, whose path is absolute or below `assembly/`. */

@@ -92,8 +92,9 @@ const SPEED: Axis = {
 };
 const RECORDS: Axis = { label: "records retired, not yet freed", log: true, unit: 1, format: formatCount };
 const rate = (label: string, log: boolean): Axis => ({ label, log, unit: 1, format: formatFigure });
+/** A user's own reclaimer is not in the catalog, and shows it by its counts. */
 const usesMail = (trial: Trial): boolean =>
-  RECLAIMERS.some(({ name, guard }) => name === trial.reclaimer && guard === "mailbox");
+  trial.signals > 0 || RECLAIMERS.some(({ name, guard }) => name === trial.reclaimer && guard === "mailbox");
 
 const KINDS = {
   throughput: { title: "Throughput", y: SPEED, measures: { "": throughputOf }, x: "threads" },

@@ -1,6 +1,7 @@
 // The results format, and the one place that reads it. docs/results-format.md describes the fields.
 import * as v from "valibot";
 import type { Environment, Trial } from "../harness/trial.ts";
+import { encodingOf } from "../platform/encoding.ts";
 import { printable } from "./format.ts";
 
 const FORMAT = 1;
@@ -120,11 +121,7 @@ export function parseResults(bytes: Uint8Array, fileName: string): Results {
 }
 
 function decode(bytes: Uint8Array, fileName: string): string {
-  // JSON begins with an ASCII character, so a zero byte gives away UTF-16 that has no mark.
-  const [first, second] = bytes;
-  let encoding = "UTF-8";
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) encoding = "UTF-16LE";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) encoding = "UTF-16BE";
+  const encoding = encodingOf(bytes);
   try {
     // As a stream, a character cut in half at the end is left for the JSON parser to call truncated.
     return new TextDecoder(encoding, { fatal: true }).decode(bytes, { stream: true });

@@ -18,8 +18,6 @@ export interface Case {
   scenario(module: WebAssembly.Module, functions?: HostFunctions): ScheduledScenario<object>;
 }
 
-export const LOCK_FREE = ["harris", "hm", "hm-restart", "abtree"];
-
 const ALLOCATOR: Job = { entry: "test/interleavings/assembly/allocator.ts", target: "scheduled", chosen: {} };
 
 function pairCase(pair: Pair): Case {
@@ -31,7 +29,7 @@ function pairCase(pair: Pair): Case {
     scenario: (module, functions) =>
       setScenario(module, {
         functions,
-        deaths: LOCK_FREE.includes(structure.name),
+        deaths: structure.lockFree,
         frees: reclaimer.guard !== "nothing",
         opening: structure.name === "abtree" ? abtreeOpening : undefined,
       }),
