@@ -156,6 +156,7 @@ export class Dgt {
     // Closed before it is unlinked: an open router is a linked one.
     TicketLock.close(parent, LOCK);
     Field.store<usize>(grandparent, sideOf(grandparent, key), sibling);
+    TicketLock.unlock(parent, LOCK);
     TicketLock.unlock(grandparent, LOCK);
     Smr.retire(parent);
     Smr.retire(leaf);

@@ -43,11 +43,12 @@ export class TicketLock {
   }
 
   @inline static unlock(record: usize, offset: usize): void {
-    release(record, offset, (Field.load<u32>(record, offset) & ~FLAGS) + NEXT_TICKET);
+    release(record, offset, (Field.load<u32>(record, offset) & ~(HELD | SLEEPERS)) + NEXT_TICKET);
   }
 
+  /** The lock stays held, so that waiters sleep until the record is unlinked and `unlock` is called. */
   @inline static close(record: usize, offset: usize): void {
-    release(record, offset, CLOSED);
+    release(record, offset, CLOSED | HELD);
   }
 
   /** Spins briefly and then sleeps, which leaves the core to a holder that is descheduled. */
