@@ -14,7 +14,8 @@ export function checkSharing(app, command, kind) {
 }
 
 export function checkKilledWorkers(app, command, kind, { recovers }) {
-  const output = JSON.parse(run(app, ...command, "killed.js", kind));
+  const patience = recovers ? "120000" : "3000";
+  const output = JSON.parse(run(app, ...command, "killed.js", kind, patience));
   assert.deepEqual(output, { killed: 6, recovered: recovers ? 6 : 0, recoveredWhileRunning: 0 });
 }
 

@@ -5,7 +5,7 @@ import { startWorker } from "./start.js";
 
 /** Filling the long counter is one step that cannot be interrupted, so an early `exit` falls inside it. */
 const COUNTER_LENGTHS = [1, 1, 1, 1, 2 ** 23, 2 ** 23];
-const PATIENCE_MILLISECONDS = 5000;
+const PATIENCE_MILLISECONDS = Number(process.argv[3]);
 
 const outcome = { killed: COUNTER_LENGTHS.length, recovered: 0, recoveredWhileRunning: 0 };
 
