@@ -67,7 +67,9 @@ export function mapScript(
   const sorted = kind === Kind.SortedMap;
   // Many keys that are mostly absent make a hash map double several times while the threads run.
   const growing = random.oneIn(3);
-  const keys = drawKeys(growing ? random.between(8, 20) : random.between(1, 6));
+  // In a duel every thread removes and puts back the same few keys, so records are freed under those who use them.
+  const duel = !growing && random.oneIn(2);
+  const keys = drawKeys(growing ? random.between(8, 20) : random.between(1, duel ? 3 : 6));
   const lastSeen = new Map<Wasm, Map<Key, Entry | undefined>>();
   let firstLevel: number | undefined;
 
@@ -78,8 +80,8 @@ export function mapScript(
 
   function operations(): Call[] {
     if (growing && random.oneIn(2)) return repeat(random.between(4, 10), () => make("add"));
-    if (random.oneIn(4)) {
-      const toggled = repeat(random.between(2, 5), () => random.pick(keys));
+    if (duel || random.oneIn(6)) {
+      const toggled = repeat(random.between(2, 7), () => random.pick(keys));
       return toggled.flatMap((key) => [make("remove", key), make("set", key)]);
     }
     const mix = random.pick(sorted ? SORTED_MIXES : MIXES);
@@ -159,7 +161,7 @@ export function mapScript(
         ),
       );
       checkLinearizable(MODEL, [...history, ...reads]);
-      if (sorted && !growing) {
+      if (sorted && !growing && !duel) {
         const withEnds = history.map(({ input, ...operation }) => {
           const isEnd = input.call === "first" || input.call === "last";
           const output = isEnd ? (input.read?.at(-1)?.[1] ?? 0) : operation.output;
