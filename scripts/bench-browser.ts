@@ -26,8 +26,6 @@ async function main(): Promise<void> {
   }
 }
 
-// An exit, unlike the default, lets the browser be ended too.
-for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(130));
 await main().catch((error: Error) => {
   console.error(error.message);
   process.exitCode = 2;

@@ -25,17 +25,14 @@ async function freePort(): Promise<number> {
 
 export async function launchWebKitGtk(driverPath: string): Promise<Browser> {
   const port = await freePort();
-  const driver = spawn("xvfb-run", ["--auto-servernum", driverPath, `--port=${port}`], {
+  // The shell ends its whole group (display, driver and browser) when its input closes, even if we are killed.
+  const script = '{ xvfb-run --auto-servernum "$@"; kill 0; } & read -r _; kill 0';
+  const driver = spawn("sh", ["-c", script, "sh", driverPath, `--port=${port}`], {
     env: { ...process.env, JSC_useSharedArrayBuffer: "1" },
-    stdio: "ignore",
-    // A process group, so that the display, the driver and the browser can be ended together.
+    stdio: ["pipe", "ignore", "ignore"],
     detached: true,
   });
-  const end = (): void => {
-    process.off("exit", end);
-    if (driver.exitCode === null) process.kill(-(driver.pid as number));
-  };
-  process.on("exit", end);
+  const end = (): void => void driver.stdin.destroy();
 
   async function call<Value>(method: string, path: string, body?: object): Promise<Value> {
     const response = await fetch(`http://127.0.0.1:${port}${path}`, { method, body: JSON.stringify(body) });
@@ -48,7 +45,7 @@ export async function launchWebKitGtk(driverPath: string): Promise<Browser> {
     const deadline = Date.now() + START_MILLISECONDS;
     !(await call("GET", "/status").catch(() => false));
   ) {
-    if (driver.exitCode !== null || Date.now() > deadline) {
+    if (driver.signalCode !== null || Date.now() > deadline) {
       end();
       throw new Error(`${driverPath} did not start under xvfb-run.`);
     }
