@@ -3,7 +3,7 @@
 
 import { existsSync, readFileSync } from "node:fs";
 import { join, relative, resolve, sep } from "node:path";
-import { encodingOf } from "../platform/encoding.ts";
+import { encodingOf } from "../encoding.ts";
 
 const OUTSIDE = "~outside";
 /** Where the compiler first looks for an import of `nbr-wasm/...`. */

@@ -1,7 +1,7 @@
 // The results format, and the one place that reads it. docs/results-format.md describes the fields.
 import * as v from "valibot";
+import { encodingOf } from "../encoding.ts";
 import type { Environment, Trial } from "../harness/trial.ts";
-import { encodingOf } from "../platform/encoding.ts";
 import { printable } from "./format.ts";
 
 const FORMAT = 1;
