@@ -1,0 +1,12 @@
+// The body of a check's worker: it attaches, and runs the job that came as source.
+import { SharedHeap } from "./nbr-wasm.js";
+
+addEventListener("message", async ({ data: { handle, source, input } }) => {
+  try {
+    const heap = await SharedHeap.attach(handle);
+    const job = new Function(`return ${source}`)();
+    postMessage({ result: await job({ heap, ready: () => postMessage("ready") }, input) });
+  } catch (error) {
+    postMessage({ error: `${error}\n${error.stack}` });
+  }
+});
