@@ -1,4 +1,4 @@
-// Everything that runs under the scheduler, by name: the allocator, and each safe pair.
+// Everything that runs under the scheduler, by name: the allocator, each safe pair, and the collections.
 import { findPair, type Pair, SAFE_PAIRS } from "../../host/catalog.ts";
 import type { ScheduledScenario } from "../../host/check/scenario.ts";
 import { compileScheduled } from "../../host/check/scheduler.ts";
@@ -6,6 +6,7 @@ import { setScenario } from "../../host/check/set-scenario.ts";
 import { benchJob, type Job } from "../../host/compiler/compile.ts";
 import type { HostFunctions } from "../../host/runtime/instantiate.ts";
 import { buildModules } from "../../scripts/wasm.ts";
+import { COLLECTION_CASES } from "../collections/interleavings/cases.ts";
 import { allocatorScenario } from "./allocator-scenario.ts";
 import { abtreeOpening } from "./openings.ts";
 import { piggybackScenario } from "./piggyback-scenario.ts";
@@ -36,7 +37,7 @@ function pairCase(pair: Pair): Case {
   };
 }
 
-export const CASES: Case[] = [
+export const CORE_CASES: Case[] = [
   {
     name: "allocator",
     job: ALLOCATOR,
@@ -57,6 +58,8 @@ export const CASES: Case[] = [
   },
   ...SAFE_PAIRS.map(pairCase),
 ];
+
+export const CASES: Case[] = [...CORE_CASES, ...COLLECTION_CASES];
 
 export function findCase(name: string): Case {
   const found = CASES.find((each) => each.name === name);

@@ -5,7 +5,10 @@ import { parseCount, parseList, parseName } from "../../host/harness/values.ts";
 import { buildCases, CASES, findCase } from "./cases.ts";
 
 const command = new Command("npm run schedules --")
-  .option("--case <names>", "allocator, growth, piggyback, or pairs such as dgt/nbr+ (default: all)")
+  .option(
+    "--case <names>",
+    "allocator, growth, piggyback, dgt/nbr+, map/small-values and so on (default: all)",
+  )
   .option("--count <schedules>", "in all, shared among the cases", "100k")
   .option("--seed <number>", "the first seed of each case", "1")
   .parse();

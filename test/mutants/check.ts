@@ -3,8 +3,10 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { findCase } from "../interleavings/cases.ts";
 import { buildVariants } from "../interleavings/variants.ts";
-import { MUTANTS } from "./mutants.ts";
+import { COLLECTION_MUTANTS } from "./collections.ts";
+import { CORE_MUTANTS } from "./core.ts";
 
+const MUTANTS = [...CORE_MUTANTS, ...COLLECTION_MUTANTS];
 const MOST_SCHEDULES = 200_000;
 /** A hang, a trap or a leak does not count. */
 const UNSAFE = /freed record|double free|not linearizable|overlap|overwritten|before its mail/;

@@ -1,20 +1,10 @@
-// Imported before check.ts, this adds the collections' mutants to its list.
-import "../collections/interleavings/register.ts";
-import type { Edit } from "../interleavings/variants.ts";
-import { MUTANTS, type Mutant } from "./mutants.ts";
-
-/** The checked build objects to any unreserved write. Without that rule, the record must really be freed. */
-const ONLY_REAL_HARM: Edit = ["reclaimers/checker.ts", "!isReserved && noted(CREATED, record) < 0", "false"];
-
-function mutant(name: string, on: string, ...edits: Edit[]): Mutant {
-  return { name, on, edits: [...edits, ONLY_REAL_HARM] };
-}
+import { type Mutant, mutant } from "./mutant.ts";
 
 const MAP = "map/small-values";
 const SORTED_MAP = "sorted-map/small-values";
 const QUEUE = "queue/small-values";
 
-MUTANTS.push(
+export const COLLECTION_MUTANTS: Mutant[] = [
   mutant("a hash map's write does not reserve the entry before its own", MAP, [
     "collections/hash-map.ts",
     ", Link.record(Window.left));",
@@ -96,4 +86,4 @@ MUTANTS.push(
       'import { Smr } from "../reclaimers/smr";\nimport { Draft }',
     ],
   ),
-);
+];

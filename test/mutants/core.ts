@@ -1,21 +1,6 @@
-import type { Edit, Variant } from "../interleavings/variants.ts";
+import { type Mutant, mutant } from "./mutant.ts";
 
-export interface Mutant extends Variant {
-  name: string;
-}
-
-/** The checked build objects to any unreserved write. Without that rule, the record must really be freed. */
-const ONLY_REAL_HARM: Edit = [
-  "reclaimers/checker.ts",
-  "if (!isReserved && noted(CREATED, record) < 0) fail(Fault.WriteToUnreserved, record);",
-  "",
-];
-
-function mutant(name: string, on: string, ...edits: Edit[]): Mutant {
-  return { name, on, edits: [...edits, ONLY_REAL_HARM] };
-}
-
-export const MUTANTS: Mutant[] = [
+export const CORE_MUTANTS: Mutant[] = [
   mutant("the mailbox is checked before the load", "lazylist/nbr", [
     "structures/lazylist.ts",
     "const node = Smr.follow(hazard, before, NEXT);\n        if (Smr.lost(Node.at(before))) break;",
