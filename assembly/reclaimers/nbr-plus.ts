@@ -4,6 +4,9 @@
 // A thread's timestamp is odd while it broadcasts. At the low watermark a thread bookmarks its bag and
 // takes a snapshot of all timestamps. It then looks now and again for one that has advanced by a whole
 // broadcast. Only if it reaches the high watermark first does it broadcast itself.
+//
+// Unlike Algorithm 2, a look that finds no broadcast begun moves the bookmark up to the present. A piggyback then
+// empties nearly the whole bag, and threads that retire at the same rate share every broadcast.
 
 import { SLOT_TIMESTAMP } from "../memory/layout";
 import { Shared } from "../memory/shared";
@@ -14,8 +17,10 @@ import { Nbr, neutralizeOthers, spareReserved } from "./nbr";
 
 /** How often a thread looks at the timestamps on its way from the low watermark to the high one. */
 const LOOKS_PER_TRIP: u32 = 8;
+/** A timestamp rises once as a broadcast begins, and once as it ends. */
+const WHOLE_BROADCAST: i64 = 2;
 
-/** The end of the records that were retired before the snapshot. */
+/** The end of the records that were retired before any timestamp passed the snapshot. */
 let bookmark: u64 = 0;
 /** The slots in the snapshot; 0 while there is none. */
 let snapshotSlots: u32 = 0;
@@ -36,12 +41,14 @@ function takeSnapshot(bag: Bag): void {
   }
 }
 
-function sawWholeBroadcast(): bool {
+/** How far the timestamp that has advanced most is past the snapshot. */
+function advance(): i64 {
   const snapshot = Workspace.at(SNAPSHOT);
-  for (let index: u32 = 0; index < snapshotSlots; index++) {
-    if (timestampOf(index) >= load<u64>(snapshot + (index << 3)) + 2) return true;
+  let most: i64 = 0;
+  for (let index: u32 = 0; index < snapshotSlots && most < WHOLE_BROADCAST; index++) {
+    most = max<i64>(most, timestampOf(index) - load<u64>(snapshot + (index << 3)));
   }
-  return false;
+  return most;
 }
 
 function finishBroadcast(): void {
@@ -55,7 +62,9 @@ function startTrip(): void {
 }
 
 function passWatermark(bag: Bag): void {
-  if (snapshotSlots && sawWholeBroadcast()) {
+  const advanced = advance();
+  if (advanced == 0) bookmark = bag.tail;
+  if (advanced >= WHOLE_BROADCAST) {
     // The broadcaster did not post to itself, but it was in no read phase, and its reservations are scanned.
     spareReserved(bookmark);
     startTrip();

@@ -134,6 +134,13 @@ const variants: Variant[] = [
     violates: "freedValueUsed",
   },
   {
+    name: "the bookmark moves while a broadcast is under way",
+    from: "snapshotSlots > 0 && !begun",
+    to: "snapshotSlots > 0",
+    defines: plusLongBag,
+    violates: "freedValueUsed",
+  },
+  {
     name: "a full bag waits for one more record",
     from: "inLimbo >= bagSize",
     to: "inLimbo > bagSize",

@@ -175,13 +175,19 @@ inline takeSnapshot() {
 
 inline tryPiggyback() {
   do
-  :: atomic { slot < snapshotSlots && timestamp[slot] < snapshot[slot] + 2 -> slot++ }
-  :: atomic { slot < snapshotSlots && timestamp[slot] >= snapshot[slot] + 2 -> slot = 0 };
+  :: atomic { slot < snapshotSlots && timestamp[slot] <= snapshot[slot] -> slot++ }
+  :: atomic { slot < snapshotSlots && timestamp[slot] == snapshot[slot] + 1 -> begun = 1; slot++ }
+  :: atomic { slot < snapshotSlots && timestamp[slot] >= snapshot[slot] + 2 -> begun = 0; slot = 0 };
      scan(bookmark);
      /* Until its first broadcast, only a piggyback can make a thread's records safe. */
      atomic { reach(PIGGYBACK, safe > 0 && timestamp[me] == 0) };
      break
-  :: atomic { slot >= snapshotSlots -> slot = 0 }; break
+  :: atomic {
+       slot >= snapshotSlots ->
+       bookmark = (snapshotSlots > 0 && !begun -> size : bookmark);
+       begun = 0; slot = 0
+     };
+     break
   od
 }
 
@@ -264,6 +270,7 @@ inline update() {
 proctype Thread(byte me, updates, bagSize) {
   byte bag[BAG_ROOM], size, safe, bookmark, snapshotSlots, snapshot[THREADS];
   byte slot, count, pinned;
+  bit begun;
 
   if
   :: me == LATE -> slotsInUse = THREADS

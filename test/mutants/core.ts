@@ -31,6 +31,11 @@ export const CORE_MUTANTS: Mutant[] = [
     "spareReserved(bookmark)",
     "spareReserved(bag.tail)",
   ]),
+  mutant("the bookmark moves while a broadcast is under way", "piggyback", [
+    "reclaimers/nbr-plus.ts",
+    "advanced == 0",
+    "advanced < WHOLE_BROADCAST",
+  ]),
   mutant("a dead thread's broadcast is counted but not finished", "piggyback", [
     "reclaimers/nbr-plus.ts",
     "& 1) finishBroadcast();",

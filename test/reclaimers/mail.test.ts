@@ -52,3 +52,22 @@ test("NBR+ frees up to its bookmark on another thread's broadcast, and posts not
   assert.deepEqual([rider.signalsBy(rider.slot), rider.signalsBy(broadcaster.slot)], [0, 1]);
   assert.equal(rider.inLimbo(), 43 - 32);
 });
+
+test("the bookmark follows the bag while nobody broadcasts", () => {
+  const heap = new ProbeHeap(nbrPlus, { bagSize: 64 });
+  const [rider, broadcaster] = [heap.thread(), heap.thread()];
+  // It looks at 32, 37, and so on to 57 and 62.
+  retireMany(rider, 58);
+  retireMany(broadcaster, 64);
+  retireMany(rider, 4);
+  assert.deepEqual([rider.signalsBy(rider.slot), rider.inLimbo()], [0, 62 - 57]);
+});
+
+test("two threads that retire at the same rate share every broadcast", () => {
+  const heap = new ProbeHeap(nbrPlus, { bagSize: BAG_SIZE });
+  const threads = [heap.thread(), heap.thread()];
+  retireMany(threads[0], 300);
+  for (let turn = 0; turn < 200 * BAG_SIZE; turn++) retireMany(threads[turn % 2], 1);
+  const posts = threads.reduce((sum, { slot, signalsBy }) => sum + signalsBy(slot), 0);
+  assert.ok(posts < 115, `${posts} posts for 200 bags`);
+});
