@@ -32,7 +32,8 @@ const EVERY_RECLAIMER: string = ["nbr+", ...RECLAIMERS.map(({ name }) => name)].
 const EVERY_WORKLOAD: Sweep = { workload: "50i-50d,25i-25d,5i-5d" };
 const WITH_DEBRA: Sweep = { reclaimer: "nbr+,debra,none" };
 const STALLS: Sweep = { keys: "2M", stall: "none,frozen" };
-const MAIL: Sweep = { reclaimer: "nbr+,nbr", "bag-size": "1024" };
+/** Our default bag and the paper's. Only the larger outlasts a time slice, so that waiting threads share broadcasts. */
+const MAIL: Sweep = { reclaimer: "nbr+,nbr", "bag-size": "1024,32768" };
 const RESTARTS: Sweep = {
   ...WITH_DEBRA,
   structure: "hm-restart",

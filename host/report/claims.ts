@@ -221,8 +221,12 @@ export const CLAIMS: readonly Claim[] = [
     paper: "",
     covers: (trial) => trial.threads > 1,
     checks: () =>
-      [{}, { threads: 16 }].map((only: Check["top"]) => ({
-        label: only.threads ? `nbr+ / nbr, ${only.threads} threads` : "nbr+ / nbr",
+      Object.entries({
+        "nbr+ / nbr": {},
+        "nbr+ / nbr, 16 threads, bags of 1024": { threads: 16, bagSize: 1024 },
+        "nbr+ / nbr, 16 threads, the paper's bags of 32768": { threads: 16, bagSize: 32768 },
+      }).map(([label, only]) => ({
+        label,
         measure: perRetired("signals"),
         top: { reclaimer: "nbr+", ...only },
         bottom: { reclaimer: "nbr", ...only },

@@ -76,7 +76,11 @@ interface SettingText {
 export const SETTING_TEXT: Record<Setting, SettingText> = {
   experiment: { header: "experiment", value: (s) => s.experiment ?? "", off: "bench" },
   structure: { header: "structure", value: (s) => s.structure },
-  keys: { header: "keys", value: (s) => formatKeys(s.keys), phrase: (keys) => `${keys} keys` },
+  keys: {
+    header: "keys",
+    value: (s) => formatKeys(s.keys),
+    phrase: (keys) => `${keys} key${keys === "1" ? "" : "s"}`,
+  },
   workload: { header: "workload", value: (s) => s.workload },
   zipf: {
     header: "zipf",
