@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import type { Pair, Source } from "../catalog.ts";
 import { nameOf, SourceError, sourceOf, withUsersPaths } from "./sources.ts";
 
@@ -46,7 +47,8 @@ export async function compile(job: Job, root: string): Promise<Uint8Array<ArrayB
       },
     },
   );
-  const diagnostics = stderr.toString();
+  // The compiler colours its messages whenever CI is set.
+  const diagnostics = stripVTControlCharacters(stderr.toString());
   if (error || diagnostics || !binary) throw new SourceError(withUsersPaths(diagnostics) || error?.stack);
   return binary;
 }
