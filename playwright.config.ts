@@ -7,8 +7,8 @@ const engines = ENGINES.filter((engine) => process.env.CI === "true" || !whyMiss
 export default defineConfig<object, { engine: Engine }>({
   testDir: "test/browser",
   testMatch: "*.spec.ts",
-  // A trial keeps every core busy.
-  workers: 1,
+  // No test is timed, and most wait for a browser more than they compute.
+  workers: 2,
   timeout: 180_000,
   expect: { timeout: 30_000 },
   forbidOnly: true,

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { cpSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
-import { temporaryFolder } from "../support/cli.ts";
+import { sandbox } from "../cli/sandbox.ts";
 import { attempt, ROOT, tool } from "./project.ts";
 
 const WRONG = [
@@ -28,7 +28,7 @@ const WRONG = [
 ];
 
 test("the linter refuses each import that points the wrong way, and a cycle", (context) => {
-  const folder = temporaryFolder(context);
+  const folder = sandbox(context).cwd;
   for (const file of ["biome.json", "biome.imports.json"]) cpSync(join(ROOT, file), join(folder, file));
   const wrong = [
     ...WRONG.map(([home, target], index) => [`${home}/wrong-${index}.ts`, target]),

@@ -56,7 +56,14 @@ export async function launchWebKitGtk(driverPath: string): Promise<Browser> {
     capabilities: { alwaysMatch: { timeouts: { script: 280_000 } } },
   });
   const session = `/session/${sessionId}`;
-  const goto = (url: string): Promise<void> => call("POST", `${session}/url`, { url });
+  const execute = (script: string): Promise<string> =>
+    call("POST", `${session}/execute/sync`, { script, args: [] });
+
+  /** The driver answers once the document is parsed, which can be before its modules have run. */
+  async function goto(url: string): Promise<void> {
+    await call("POST", `${session}/url`, { url });
+    while ((await execute("return document.readyState")) !== "complete") await sleep(10);
+  }
 
   return {
     /** One at a time: every tab is the same window. */
@@ -65,9 +72,7 @@ export async function launchWebKitGtk(driverPath: string): Promise<Browser> {
       async function evaluateSource(expression: string): Promise<unknown> {
         const script = `${RECORD_ERRORS} return Promise.resolve(${expression}).then((value) =>
           JSON.stringify({ value, logged: recordedErrors.splice(0) }));`;
-        const { value, logged } = JSON.parse(
-          await call("POST", `${session}/execute/sync`, { script, args: [] }),
-        );
+        const { value, logged } = JSON.parse(await execute(script));
         errors.push(...logged);
         return value;
       }

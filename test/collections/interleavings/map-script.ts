@@ -48,6 +48,8 @@ const MIXES = [
   ["add", "remove"],
   ["set", "set", "get"],
   ["get", "swap", "swap", "remove"],
+  ["swap"],
+  ["swap", "swap", "set"],
   ["set", "add", "swap", "remove", "remove", "get", "walk"],
   ["get", "get", "walk"],
   ["walk", "set", "remove"],
