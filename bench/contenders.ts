@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { MessageChannel, type MessagePort } from "node:worker_threads";
 import type { HeapHandle, Key } from "../host/collections/index.ts";
 import { library } from "./library.ts";
+import { behindLock } from "./lock.ts";
 
 export interface Store {
   get(key: Key): unknown;
@@ -92,25 +93,28 @@ const behindPostMessage: Contender = {
   },
 };
 
-/** It has neither locks nor atomics, so it is timed without the lock that concurrent writers would have to add. */
-const shareableMap: Contender = {
-  async create(entries): Promise<Owner> {
-    const { ShareableMap } = await import("shared-memory-datastructures");
-    const all = entries();
-    const map = fill(
-      new ShareableMap<Key, Key>({ expectedSize: all.length * 2, averageBytesPerValue: 64 }),
-      all,
-    );
-    const state = map.toTransferableState();
-    return { ticket: () => state, bytes: () => state.indexBuffer.byteLength + state.dataBuffer.byteLength };
-  },
-  async open(state): Promise<Store> {
-    const { ShareableMap } = await import("shared-memory-datastructures");
-    return ShareableMap.fromTransferableState<Key, Key>(
-      state as Parameters<typeof ShareableMap.fromTransferableState>[0],
-    );
-  },
-};
+/** Its documentation names no lock, and it has no atomics. Two writers corrupt it, so it is also timed behind one. */
+function shareableMap(locked: boolean): Contender {
+  return {
+    async create(entries): Promise<Owner> {
+      const { ShareableMap } = await import("shared-memory-datastructures");
+      const all = entries();
+      const options = { expectedSize: all.length * 2, averageBytesPerValue: 64 };
+      const state = fill(new ShareableMap<Key, Key>(options), all).toTransferableState();
+      const lock = new Int32Array(new SharedArrayBuffer(4));
+      return {
+        ticket: () => [state, lock],
+        bytes: () => state.indexBuffer.byteLength + state.dataBuffer.byteLength,
+      };
+    },
+    async open(ticket): Promise<Store> {
+      const { ShareableMap } = await import("shared-memory-datastructures");
+      const [state, lock] = ticket as [Parameters<typeof ShareableMap.fromTransferableState>[0], Int32Array];
+      const map = ShareableMap.fromTransferableState<Key, Key>(state);
+      return locked ? behindLock(map, lock) : map;
+    },
+  };
+}
 
 /** Required, because its type declarations do not parse. */
 function sharedMapClass(): new (
@@ -121,13 +125,18 @@ function sharedMapClass(): new (
   return createRequire(import.meta.url)("sharedmap");
 }
 
+function withStringKeys(store: Store): Store {
+  return { get: (key) => store.get(String(key)), set: (key, value) => store.set(String(key), value) };
+}
+
 const sharedMap: Contender = {
   async create(entries): Promise<Owner> {
     const all = entries();
-    const map = fill(new (sharedMapClass())(all.length * 1.25, 12, 12), all);
+    const map = new (sharedMapClass())(all.length * 1.25, 12, 12);
+    fill(withStringKeys(map), all);
     return { ticket: () => map, bytes: () => map.storage.byteLength };
   },
-  open: async (map) => Object.setPrototypeOf(map, sharedMapClass().prototype),
+  open: async (map) => withStringKeys(Object.setPrototypeOf(map, sharedMapClass().prototype)),
 };
 
 /** Without flushes to disk, which the others do not make either. Batched puts are not yet visible when they return. */
@@ -159,7 +168,8 @@ export const UNSHARED = "unshared Map";
 
 export const CONTENDERS: Record<string, Contender> = {
   [OURS]: ours,
-  "shared-memory-datastructures": shareableMap,
+  "shared-memory-datastructures": shareableMap(false),
+  "shared-memory-datastructures, locked": shareableMap(true),
   sharedmap: sharedMap,
   "lmdb, batched puts": lmdb(true),
   "lmdb, synchronous puts": lmdb(false),

@@ -29,9 +29,13 @@ for (const keyType of ["string", "number"] as const) {
     for (const [index, name] of NAMES.entries()) {
       const results = byThreads.flatMap((all) => all[index] ?? []);
       const wrong = results.reduce((sum, { wrongValues }) => sum + wrongValues, 0);
+      const failed = THREADS.length * trials - results.length;
+      const faults = [wrong && `${wrong} wrong values`, failed && `${failed} crashes or hangs`].filter(
+        Boolean,
+      );
       const atTwo = throughput[THREADS.indexOf(2)] ?? [];
       printRow(
-        wrong ? `${name} (${wrong} wrong values)` : name,
+        faults.length ? `${name} (${faults.join(", ")})` : name,
         ...throughput.map((spreads) => withRange(spreads[index] ?? null)),
         withRange(index ? ratioOf(atTwo[0] ?? null, atTwo[index] ?? null) : null),
         formatFigure(spreadOfValues(results.map(({ bytesPerEntry }) => bytesPerEntry))?.median ?? 0),
