@@ -34,7 +34,7 @@ function read(views: Views, tag: number, at: number, length: number): unknown {
     case Tag.Number:
       return views.doubles[at >>> 3];
     case Tag.Ascii:
-      return readAscii(views.bytes, at, length);
+      return readAscii(views, at, length);
     case Tag.Utf16:
       return readUtf16(views.units, at, length);
     case Tag.Undefined:

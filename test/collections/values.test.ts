@@ -173,3 +173,15 @@ test("a value of 1 GiB fits", { skip: !HEAVY && "needs NBR_HEAVY=1" }, async (t)
   const value = pattern(1024 * MiB);
   assert.equal(Buffer.compare((await copier(t, 1100 * MiB))(value), value), 0);
 });
+
+test("an ASCII string of each short length comes back whole, as a value and as a key", async (t) => {
+  const map = (await createHeap(t)).sortedMap("m");
+  const texts = Array.from({ length: 100 }, (_, length) =>
+    String.fromCharCode(...Array.from({ length }, (_, index) => 127 - index)),
+  );
+  for (const text of texts) map.set(text, text);
+  assert.deepEqual(
+    [...map],
+    texts.map((text) => [text, text]),
+  );
+});
