@@ -1,3 +1,5 @@
+import { yieldPoint } from "../../memory/imports";
+import { Checker } from "../../reclaimers/checker";
 import { Field } from "../../reclaimers/field";
 
 /** The tree's a and b: the fewest and the most keys in a leaf, or children in an internal node. */
@@ -32,11 +34,25 @@ export class Node {
     return CHILDREN + (index << 2);
   }
 
-  /** How many of the first `count` keys are at most `key`. Counted without a branch that could be mispredicted. */
+  /**
+   * How many of the first `count` keys are at most `key`. A vector load cannot be atomic, so before the next check,
+   * load from an address that depends on the rank: that keeps the vector loads ahead of the check on ARM too.
+   */
   @inline static rank(node: usize, count: u32, key: i32): u32 {
-    let rank: u32 = 0;
-    for (let index: u32 = 0; index < count; index++)
-      rank += u32(Field.constant<i32>(node, Node.keyOffset(index)) <= key);
-    return rank;
+    if (SCHEDULED) yieldPoint(false);
+    if (CHECKED) Checker.beforeLoad(node);
+    const keys = i32x4.splat(key);
+    const low = i16x8.narrow_i32x4_s(
+      i32x4.gt_s(v128.load(node), keys),
+      i32x4.gt_s(v128.load(node, 16), keys),
+    );
+    const high = i16x8.narrow_i32x4_s(
+      i32x4.gt_s(v128.load(node, 32), keys),
+      i32x4.gt_s(v128.load(node, 48), keys),
+    );
+    if (CHECKED) Checker.loaded(node);
+    // Bit 0 is the shape's.
+    const greater = i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)) >> 1;
+    return ctz<u32>(greater | (1 << count));
   }
 }

@@ -82,8 +82,8 @@ export class AbTree {
         if (Smr.neutralized()) break;
         if (shape & LEAF) {
           rank = Node.rank(node, shape & DEGREE, key);
-          // Unchecked, but a rank never exceeds the degree, so it stays inside the node.
-          const present = rank > 0 && Field.constant<i32>(node, Node.keyOffset(rank - 1)) == key;
+          // Unchecked, but a rank never exceeds the degree, so it stays inside the node. Rank 0 loads the shape.
+          const present = Field.constant<i32>(node, Node.keyOffset(rank) - 4) == key && rank > 0;
           if (Smr.neutralized()) break;
           parent = above;
           leafIndex = index;
