@@ -30,6 +30,7 @@ const PAPER_THREADS: readonly number[] = [24, 48, 72, 96, 120, 144, 168, 192, 21
 /** NBR+ goes first, so that the tables compare with it. */
 const EVERY_RECLAIMER: string = ["nbr+", ...RECLAIMERS.map(({ name }) => name)].join();
 const EVERY_WORKLOAD: Sweep = { workload: "50i-50d,25i-25d,5i-5d" };
+const QUICK_WORKLOADS: Sweep[] = [{ workload: "50i-50d,5i-5d" }, { workload: "25i-25d", trials: "1" }];
 const WITH_DEBRA: Sweep = { reclaimer: "nbr+,debra,none" };
 const STALLS: Sweep = { keys: "2M", stall: "none,frozen" };
 /** Our default bag and the paper's. Only the larger outlasts a time slice, so that waiting threads share broadcasts. */
@@ -53,8 +54,8 @@ export const EXPERIMENTS: readonly Experiment[] = [
     title: "E1: throughput",
     question: "How fast is each reclaimer in a tree and in a list, up to the core count and past it?",
     quick: () => [
-      { ...EVERY_WORKLOAD, keys: "2M" },
-      { ...EVERY_WORKLOAD, structure: "lazylist", keys: "20k" },
+      ...QUICK_WORKLOADS.map((mix) => ({ ...mix, keys: "2M" })),
+      ...QUICK_WORKLOADS.map((mix) => ({ ...mix, structure: "lazylist", keys: "20k" })),
       { structure: "lazylist", keys: "200" },
     ],
     paper: () => [
@@ -95,11 +96,12 @@ export const EXPERIMENTS: readonly Experiment[] = [
     question:
       "How many posts and restarts does a retired record cost as threads are added? " +
       "These counts mean something with far more threads than cores, where times do not.",
-    // The claim is judged at 16 threads, which takes six pairs. Starting hundreds of threads takes long.
+    // The claim is judged at 16 threads, which takes six pairs. Hundreds of threads are slow to start,
+    // and would not fill the larger bags.
     quick: () => [
       { ...MAIL, threads: "2,4", seconds: "0.5" },
       { ...MAIL, threads: "16", seconds: "0.5", trials: "6" },
-      { ...MAIL, threads: "64,256", seconds: "1", trials: "1" },
+      { ...MAIL, threads: "64,256", seconds: "1", trials: "1", "bag-size": "1024" },
     ],
     paper: () => [{ ...MAIL, threads: "2,4,8,16,32,64,128,256" }],
   },

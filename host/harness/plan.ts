@@ -99,8 +99,8 @@ export function planBench(options: BenchOptions, experiment: string | null = nul
 /** A rough guess at a trial's whole time, with its start, prefill and validation. */
 export function estimateSeconds({ structure, keys, threads, seconds }: TrialSpec): number {
   const isList = ["lazylist", "harris", "hm", "hm-restart"].includes(structure);
-  const prefill = isList ? keys * keys * 3e-10 : keys * 2e-8 * Math.log2(keys + 1);
-  return seconds + 0.25 + 0.02 * threads + prefill;
+  const prefill = isList ? keys * keys * 3e-10 : keys * 3e-8 * Math.log2(keys + 1);
+  return seconds + 0.35 + 0.02 * threads + prefill;
 }
 
 export interface PlanHooks {
