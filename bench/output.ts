@@ -8,9 +8,13 @@ import { describeEnvironment, formatFigure } from "../host/report/format.ts";
 import type { Spread } from "../host/report/summary.ts";
 
 /** Reads the flags that `fallbacks` names, and prints what the figures were measured on. */
-export function readFlags(fallbacks: { trials: string } & Record<string, string>): {
+export function readFlags(
+  fallbacks: { trials: string } & Record<string, string>,
+  spread = "range",
+): {
   trials: number;
   seconds: number;
+  bagSize: number;
   values: Record<string, string | undefined>;
 } {
   const options = Object.fromEntries(
@@ -20,8 +24,9 @@ export function readFlags(fallbacks: { trials: string } & Record<string, string>
     const { values } = parseArgs({ options });
     const trials = parseCount("trials", String(values.trials), 1, 100);
     const seconds = parseDecimal("seconds", String(values.seconds ?? 1), 0.01, 60);
-    console.log(`${describeEnvironment(environmentOf(nodePlatform))}; medians of ${trials} (range)\n`);
-    return { trials, seconds, values };
+    const bagSize = parseCount("bag-size", String(values["bag-size"] ?? 256), 16, 65536);
+    console.log(`${describeEnvironment(environmentOf(nodePlatform))}; medians of ${trials} (${spread})\n`);
+    return { trials, seconds, bagSize, values };
   } catch (error) {
     console.error(`${(error as Error).message} The flags are --${Object.keys(options).join(", --")}.`);
     process.exit(2);

@@ -33,7 +33,7 @@ const EVERY_WORKLOAD: Sweep = { workload: "50i-50d,25i-25d,5i-5d" };
 const QUICK_WORKLOADS: Sweep[] = [{ workload: "50i-50d,5i-5d" }, { workload: "25i-25d", trials: "1" }];
 const WITH_DEBRA: Sweep = { reclaimer: "nbr+,debra,none" };
 const STALLS: Sweep = { keys: "2M", stall: "none,frozen" };
-/** Our default bag and the paper's. Only the larger outlasts a time slice, so that waiting threads share broadcasts. */
+/** A small bag and the paper's. Only the larger outlasts a time slice, so that waiting threads share broadcasts. */
 const MAIL: Sweep = { reclaimer: "nbr+,nbr", "bag-size": "1024,32768" };
 const RESTARTS: Sweep = {
   ...WITH_DEBRA,

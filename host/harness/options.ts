@@ -37,7 +37,7 @@ export const BENCH_FLAGS = {
   seed: { value: "number", fallback: "1", help: "seeds the keys of the first trial; each later one adds 1" },
   "bag-size": {
     value: "list",
-    help: "retired records that a thread holds before it reclaims (1024; more for many threads)",
+    help: "retired records that a thread holds before it reclaims (256; more for many threads)",
   },
   stall: { value: "list", help: "add a thread that stops inside an operation: frozen, parked, or none" },
   zipf: { value: "exponent", help: "draw keys from a Zipfian distribution, such as 0.99" },
