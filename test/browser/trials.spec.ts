@@ -39,7 +39,7 @@ test("a stalled thread holds up DEBRA and not NBR+, and mail wakes a parked one"
   expect(trials.map((trial) => trial.status)).toEqual(["ok", "ok", "ok", "ok"]);
   for (const trial of [frozen, parked]) {
     expect(trial.retired).toBeGreaterThan(5 * 1024);
-    expect(trial.peakGarbage).toBeLessThanOrEqual(1024);
+    expect(trial.peakGarbage).toBeLessThanOrEqual(256);
     expect(trial.signals).toBeGreaterThan(0);
   }
   for (const trial of [frozenDebra, parkedDebra]) expect(trial.peakGarbage).toBeGreaterThan(5 * 1024);
