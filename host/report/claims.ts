@@ -217,14 +217,15 @@ export const CLAIMS: readonly Claim[] = [
   },
   {
     experiment: "mail",
-    statement: "NBR+ sends fewer signals than NBR. Here: posts per retired record.",
+    statement:
+      "NBR+ sends fewer signals than NBR. Here: posts per retired record. The paper's bags hold 32768.",
     paper: "",
     covers: (trial) => trial.threads > 1,
     checks: () =>
       Object.entries({
         "nbr+ / nbr": {},
-        "nbr+ / nbr, 16 threads, bags of 1024": { threads: 16, bagSize: 1024 },
-        "nbr+ / nbr, 16 threads, the paper's bags of 32768": { threads: 16, bagSize: 32768 },
+        "16 threads, bags of 1024": { threads: 16, bagSize: 1024 },
+        "16 threads, bags of 32768": { threads: 16, bagSize: 32768 },
       }).map(([label, only]) => ({
         label,
         measure: perRetired("signals"),
