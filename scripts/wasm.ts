@@ -12,7 +12,8 @@ import type { Job } from "../host/compiler/compile.ts";
 import type { Order } from "./wasm-child.ts";
 
 const PROJECT: string = fileURLToPath(new URL("..", import.meta.url));
-const CACHE: string = join(PROJECT, "node_modules/.cache/nbr-wasm");
+/** The test of a git install sets the variable to this checkout's cache, which saves compiling everything again. */
+export const CACHE: string = process.env.NBR_WASM_CACHE ?? join(PROJECT, "node_modules/.cache/nbr-wasm");
 /** A compiler takes as long to start as to build a few modules. */
 const MODULES_PER_LANE = 6;
 const MAX_LANES = 8;

@@ -3,9 +3,11 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { after, before, describe } from "node:test";
 import { pathToFileURL } from "node:url";
+import { CACHE } from "../../scripts/wasm.ts";
 import { testAsUser } from "./as-user.ts";
 import { copyCheckout, createApp, run } from "./project.ts";
 
+process.env.NBR_WASM_CACHE = CACHE;
 const folder = mkdtempSync(join(tmpdir(), "nbr-package-"));
 after(() => rmSync(folder, { recursive: true }));
 
