@@ -72,7 +72,7 @@ describe("nbr bench", () => {
       seconds: 0.1,
     };
     assert.deepEqual(trials, [
-      { ...trials[0], ...asked, status: "ok", reclaimer: "nbr+", garbageBound: 2048 },
+      { ...trials[0], ...asked, status: "ok", reclaimer: "nbr+", garbageBound: 512 },
       { ...trials[1], ...asked, status: "ok", reclaimer: "debra", garbageBound: null, signals: 0, freed: 0 },
     ]);
     for (const figure of [

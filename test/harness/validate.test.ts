@@ -19,7 +19,7 @@ function problem(found = {}, figures = {}) {
 }
 
 test("a set that matches the tallies passes", () => {
-  assert.equal(problem({}, { peakGarbage: 2048 }), null);
+  assert.equal(problem({}, { peakGarbage: 512 }), null);
 });
 
 test("a wrong count, a wrong sum, a broken shape, a leak and too much garbage each fail", () => {
@@ -28,7 +28,7 @@ test("a wrong count, a wrong sum, a broken shape, a leak and too much garbage ea
   assert.match(problem({ fault: Fault.Unbalanced }), /out of balance/);
   assert.match(problem({ unreachedBytes: 16 }), /^16 bytes/);
   assert.match(problem({ unreachedBytes: -16 }), /^-16 bytes/);
-  assert.match(problem({}, { peakGarbage: 2049 }), /2049 records, over its bound of 2048/);
+  assert.match(problem({}, { peakGarbage: 513 }), /513 records, over its bound of 512/);
 });
 
 test("a full memory excuses imbalance and leaks, and nothing else", () => {

@@ -31,9 +31,9 @@ test("a user's set runs beside ours, and its results open without its file", (t)
       garbageBound,
     ]),
     [
-      ["my set.ts", "nbr+", "ok", 2048],
-      ["dgt", "nbr+", "ok", 2048],
-      ["dgt", "hp", "ok", 2048],
+      ["my set.ts", "nbr+", "ok", 512],
+      ["dgt", "nbr+", "ok", 512],
+      ["dgt", "hp", "ok", 512],
     ],
   );
 
