@@ -13,8 +13,8 @@ import { printHeader, printRow, readFlags } from "./output.ts";
 /** Only sets that fit in the caches. The speed of a larger one depends on the pages that its memory happens to get. */
 const SETS: Record<string, number[]> = {
   lazylist: [200, 2e3, 2e4],
-  harris: [2e4],
-  "hm-restart": [2e4],
+  harris: [2e3, 2e4],
+  "hm-restart": [2e3, 2e4],
   dgt: [2e4],
   abtree: [2e4],
 };
