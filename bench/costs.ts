@@ -1,5 +1,5 @@
 // `npm run bench:costs`: what each reclaimer costs one thread. The reclaimers take turns every few milliseconds in one
-// process, so a busy machine slows them alike, and differences of a few percent show that whole trials would bury.
+// process, so a busy machine slows them alike, and differences show that the noise of whole trials would bury.
 
 import { setFlagsFromString } from "node:v8";
 import { cross, quantile } from "d3-array";
