@@ -8,7 +8,7 @@ import { type Pair, SAFE_PAIRS } from "../host/catalog.ts";
 import { nodePlatform } from "../host/platform/node.ts";
 import { formatKeys, formatRatio } from "../host/report/format.ts";
 import { instantiateBench, moduleFile } from "../host/runtime/bench-module.ts";
-import { printHeader, printRow, readFlags } from "./output.ts";
+import { printHeader, printRow, readFlags, withRange } from "./output.ts";
 
 /** Only sets that fit in the caches. The speed of a larger one depends on the pages that its memory happens to get. */
 const SETS: Record<string, number[]> = {
@@ -53,10 +53,8 @@ async function prepare(pair: Pair, keys: number, percent: number): Promise<() =>
 function ratioTo(rival: string, speeds: Record<string, number>[]): string {
   if (!speeds[0]?.[rival]) return "-";
   const ratios = speeds.map((turn) => (turn["nbr+"] as number) / (turn[rival] as number));
-  const [median, low, high] = [0.5, 0.25, 0.75].map((share) =>
-    formatRatio(quantile(ratios, share) as number),
-  );
-  return `${median} (${low}–${high})`;
+  const at = (share: number): number => quantile(ratios, share) as number;
+  return withRange({ median: at(0.5), min: at(0.25), max: at(0.75), count: ratios.length }, formatRatio);
 }
 
 printHeader("Set", "Workload", "NBR+ / DEBRA", "NBR+ / hazard pointers", "NBR+ / none");
