@@ -24,8 +24,8 @@ function leave(wasm: CollectionsModule, presence: Presence): void {
   presence.leave();
 }
 
-export async function instantiateCollections(memory: WebAssembly.Memory): Promise<CollectionsModule> {
-  return instantiate<CollectionsModule>(await collectionsModule(), memory, {
+export function instantiateCollections(memory: WebAssembly.Memory): CollectionsModule {
+  return instantiate<CollectionsModule>(collectionsModule(), memory, {
     cache: { now: () => Date.now() },
   });
 }

@@ -61,7 +61,7 @@ export class SharedHeap {
     const { maxBytes = DEFAULT_MAX_BYTES } = options;
     const pages = pagesIn(maxBytes);
     const memory = createMemory(pages);
-    const wasm = await instantiateCollections(memory);
+    const wasm = instantiateCollections(memory);
     wasm.format(pages, BAG_SIZE, BATCH_BYTES, crypto.getRandomValues(new BigUint64Array(1))[0] as bigint);
     const attachment = await attach(wasm, memory);
     createRegistry(attachment.session);
@@ -74,7 +74,7 @@ export class SharedHeap {
    */
   static async attach(handle: HeapHandle): Promise<SharedHeap> {
     const memory = memoryOf(handle);
-    return new SharedHeap(handle, await attach(await instantiateCollections(memory), memory));
+    return new SharedHeap(handle, await attach(instantiateCollections(memory), memory));
   }
 
   map<K extends Key = Key, V = unknown>(name: string): SharedMap<K, V> {

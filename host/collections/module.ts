@@ -34,10 +34,11 @@ export interface CollectionsModule {
   release(): void;
 }
 
-let compiled: Promise<WebAssembly.Module> | undefined;
+let compiled: WebAssembly.Module | undefined;
 
-export function collectionsModule(): Promise<WebAssembly.Module> {
-  compiled ??= WebAssembly.compile(
+/** Not `WebAssembly.compile`: an idle WebKit worker can miss the news that it is done, and sleep for ever. */
+export function collectionsModule(): WebAssembly.Module {
+  compiled ??= new WebAssembly.Module(
     Uint8Array.from(atob(WASM_BASE64), (character) => character.charCodeAt(0)),
   );
   return compiled;

@@ -1,6 +1,9 @@
 // The body of a check's worker: it attaches, and runs the job that came as source.
 import { SharedHeap } from "./nbr-wasm.js";
 
+// In a WebKit worker these now and then never settle, so attach must do without them.
+WebAssembly.compile = WebAssembly.instantiate = () => Promise.reject(new Error("This may never settle."));
+
 addEventListener("message", async ({ data: { handle, source, input } }) => {
   try {
     const heap = await SharedHeap.attach(handle);
