@@ -3,7 +3,10 @@ import { checkOptions } from "./options.ts";
 import { NO_KEY, type Session } from "./session.ts";
 import type { SharedQueue, TakeOptions } from "./types.ts";
 
-/** A producer can be killed between its push and its wake-up call, so a sleeper looks again this often. */
+/**
+ * A sleeper looks again this often: a producer can be killed between its push and its wake-up call, and an idle
+ * WebKit worker can miss the call.
+ */
 const NAP_MILLISECONDS = 500;
 /** For an engine without `Atomics.waitAsync`. */
 const POLL_MILLISECONDS = 4;
