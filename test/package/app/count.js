@@ -16,10 +16,15 @@ export async function help(handle) {
 export async function lead(startWorker) {
   const heap = await SharedHeap.create();
   const workers = [startWorker(), startWorker()];
+  // A web worker that does not load says so only here.
+  const failure = new Promise((_, fail) => {
+    for (const worker of workers)
+      worker.onerror = ({ message }) => fail(new Error(`A worker failed: ${message}`));
+  });
   const taking = workers.map(() => heap.queue("news").take());
   for (const worker of workers) worker.postMessage(heap.handle);
   count(heap);
-  const taken = await Promise.all(taking);
+  const taken = await Promise.race([Promise.all(taking), failure]);
   while (heap.stats().threads > 1) await new Promise((resolve) => setTimeout(resolve, 5));
   const outcome = { count: heap.map("counts").get("steps"), taken };
   for (const worker of workers) worker.terminate();
