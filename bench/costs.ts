@@ -5,6 +5,8 @@ import { setFlagsFromString } from "node:v8";
 import { cross, quantile } from "d3-array";
 import { BATCH, PHASE, RUNNING } from "../assembly/bench/control.ts";
 import { type Pair, SAFE_PAIRS } from "../host/catalog.ts";
+import { BATCH_BYTES } from "../host/harness/arena.ts";
+import { DEFAULT_BAG_SIZE } from "../host/harness/plan.ts";
 import { nodePlatform } from "../host/platform/node.ts";
 import { formatKeys, formatRatio } from "../host/report/format.ts";
 import { instantiateBench, moduleFile } from "../host/runtime/bench-module.ts";
@@ -20,12 +22,14 @@ const SETS: Record<string, number[]> = {
 };
 /** Each has a memory, which every row uses again. `none` needs the most. */
 const PAGES: Record<string, number> = { "nbr+": 256, debra: 256, hp: 256, none: 16384 };
-const BATCH_BYTES = 4096;
 const TURN_MILLISECONDS = 5;
 const WARM_UP_TURNS = 10;
 
 setFlagsFromString("--no-liftoff");
-const { trials: turns, bagSize } = readFlags({ trials: "60", "bag-size": "256" }, "quartiles");
+const { trials: turns, bagSize } = readFlags(
+  { trials: "60", "bag-size": `${DEFAULT_BAG_SIZE}` },
+  "quartiles",
+);
 const memories = new Map(Object.entries(PAGES).map(([name, pages]) => [name, nodePlatform.memory(pages)]));
 
 /** Prefills a set. The function runs one turn on it, and returns the operations per millisecond. */

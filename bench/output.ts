@@ -2,6 +2,7 @@
 
 import { parseArgs } from "node:util";
 import { environmentOf } from "../host/harness/environment.ts";
+import { DEFAULT_BAG_SIZE } from "../host/harness/plan.ts";
 import { parseCount, parseDecimal } from "../host/harness/values.ts";
 import { nodePlatform } from "../host/platform/node.ts";
 import { describeEnvironment, formatFigure } from "../host/report/format.ts";
@@ -24,7 +25,7 @@ export function readFlags(
     const { values } = parseArgs({ options });
     const trials = parseCount("trials", String(values.trials), 1, 100);
     const seconds = parseDecimal("seconds", String(values.seconds ?? 1), 0.01, 60);
-    const bagSize = parseCount("bag-size", String(values["bag-size"] ?? 256), 16, 65536);
+    const bagSize = parseCount("bag-size", String(values["bag-size"] ?? DEFAULT_BAG_SIZE), 16, 65536);
     console.log(`${describeEnvironment(environmentOf(nodePlatform))}; medians of ${trials} (${spread})\n`);
     return { trials, seconds, bagSize, values };
   } catch (error) {

@@ -34,7 +34,7 @@ export interface ThreadCounters {
 
 /** Where two fields of the Bag in assembly/reclaimers/bag.ts lie. */
 const BAG = { safe: 8, tail: 16 };
-const BATCH_BYTES = 4096;
+export const BATCH_BYTES = 4096;
 /** Batches of a block or two, so that a checked trial goes through the pools all the time. */
 const CHECKED_BATCH_BYTES = 64;
 

@@ -12,7 +12,7 @@ export interface Plan {
 }
 
 /** A larger bag pushes the nodes of a small set out of the first-level cache, and a smaller one gains no more. */
-const DEFAULT_BAG_SIZE = 256;
+export const DEFAULT_BAG_SIZE = 256;
 const MAX_TRIALS = 100_000;
 const MIB: number = 2 ** 20;
 /** A workspace, and a page of nodes. */
