@@ -1,6 +1,6 @@
 // Decides which charts a set of results calls for, and their data. draw.ts turns one into SVG.
 import { groups, max, range, rollups, sort } from "d3-array";
-import { RECLAIMERS } from "../catalog.ts";
+import { RECLAIMERS, STRUCTURES } from "../catalog.ts";
 import type { Environment, Trial } from "../harness/trial.ts";
 import {
   contrastPhrases,
@@ -82,6 +82,8 @@ interface Kind {
   overlaid?: Setting[];
   /** The trials that have something to show. */
   shows?(trial: Trial): boolean;
+  /** Whether the trials that would share a chart call for one. */
+  needs?(trials: readonly Trial[]): boolean;
 }
 
 const SPEED: Axis = {
@@ -96,7 +98,20 @@ const rate = (label: string, log: boolean): Axis => ({ label, log, unit: 1, form
 const usesMail = (trial: Trial): boolean =>
   trial.signals > 0 || RECLAIMERS.some(({ name, guard }) => name === trial.reclaimer && guard === "mailbox");
 
+function comparesOwnSet(trials: readonly Trial[]): boolean {
+  const names = new Set(trials.map((trial) => trial.structure));
+  return names.size > 1 && [...names].some((used) => !STRUCTURES.some(({ name }) => name === used));
+}
+
 const KINDS = {
+  sets: {
+    title: "Throughput",
+    y: SPEED,
+    measures: { "": throughputOf },
+    x: "threads",
+    overlaid: ["structure"],
+    needs: comparesOwnSet,
+  },
   throughput: { title: "Throughput", y: SPEED, measures: { "": throughputOf }, x: "threads" },
   memory: {
     title: "Peak memory",
@@ -161,7 +176,7 @@ const KINDS_BY_EXPERIMENT = new Map<string | null, ChartKind[]>([
   ["zipf", ["throughput"]],
   ["latency", ["latency"]],
 ]);
-const KINDS_OTHERWISE: ChartKind[] = ["throughput", "memory", "garbage", "latency"];
+const KINDS_OTHERWISE: ChartKind[] = ["sets", "throughput", "memory", "garbage", "latency"];
 
 /** These may follow the thread count, so they split a series only where it would have two values at one x. */
 const INCIDENTAL: readonly Setting[] = ["bagSize", "seconds", "maxMemory"];
@@ -192,40 +207,45 @@ function runsOf(list: readonly Results[]): Run[] {
   });
 }
 
+const LIST = new Intl.ListFormat("en-GB");
+
 function chartsOfKind(name: ChartKind, all: readonly Run[]): Chart[] {
   const kind: Kind = KINDS[name];
   const overlaid: Setting[] = [...rivalSettings(all[0]?.experiment ?? null), ...(kind.overlaid ?? [])];
   const along: Setting[] = kind.x === "threads" || kind.x === "bagSize" ? [kind.x] : [];
   const shown: Run[] = all.filter((run) => kind.shows?.(run) ?? true);
-  return groupBySettings(shown, [...along, ...overlaid, ...INCIDENTAL]).map((runs): Chart => {
-    const [first] = runs;
-    const varies = (setting: Setting): boolean => runs.some((run) => run[setting] !== first[setting]);
-    const x: Chart["x"] = kind.x === "threads" && !varies("threads") ? null : kind.x;
-    const clashes = (setting: Setting): boolean =>
-      groups(runs, (run) => JSON.stringify([run.machine, run.reclaimer, ...along.map((s) => run[s])])).some(
-        ([, same]) => same.some((run) => run[setting] !== same[0]?.[setting]),
-      );
-    const contrasted: Setting[] = [...overlaid.filter(varies), ...INCIDENTAL.filter(clashes)];
-    const shared: Setting[] = SETTINGS.filter((setting) => !varies(setting));
-    const sharedOf = (...named: Setting[]): string[] =>
-      settingPhrases(
-        first,
-        named.filter((setting) => shared.includes(setting)),
-      );
-    const structures: string = printable([...new Set(runs.map((run) => run.structure))].join(" and "));
-    return {
-      name: fileNameOf(name, first, shared),
-      kind: name,
-      experiment: first.experiment,
-      title: `${kind.title}: ${[structures, ...sharedOf("keys", "workload", "zipf", "stall")].join(", ")}`,
-      subtitle: subtitleOf(runs, sharedOf("threads", "bagSize", "seconds", "checked")),
-      x,
-      y: kind.y,
-      points: pointsOf(kind, runs, contrasted),
-      cores: [...new Set(runs.map((run) => run.environment.cores))],
-      bound: x === "time" ? boundOf(runs) : null,
-    };
-  });
+  const groupings = groupBySettings(shown, [...along, ...overlaid, ...INCIDENTAL]);
+  return groupings
+    .filter((runs) => kind.needs?.(runs) ?? true)
+    .map((runs): Chart => {
+      const [first] = runs;
+      const varies = (setting: Setting): boolean => runs.some((run) => run[setting] !== first[setting]);
+      const x: Chart["x"] = kind.x === "threads" && !varies("threads") ? null : kind.x;
+      const clashes = (setting: Setting): boolean =>
+        groups(runs, (run) => JSON.stringify([run.machine, run.reclaimer, ...along.map((s) => run[s])])).some(
+          ([, same]) => same.some((run) => run[setting] !== same[0]?.[setting]),
+        );
+      const contrasted: Setting[] = [...overlaid.filter(varies), ...INCIDENTAL.filter(clashes)];
+      const shared: Setting[] = SETTINGS.filter((setting) => !varies(setting));
+      const sharedOf = (...named: Setting[]): string[] =>
+        settingPhrases(
+          first,
+          named.filter((setting) => shared.includes(setting)),
+        );
+      const structures: string = printable(LIST.format(new Set(runs.map((run) => run.structure))));
+      return {
+        name: fileNameOf(name, first, shared),
+        kind: name,
+        experiment: first.experiment,
+        title: `${kind.title}: ${[structures, ...sharedOf("keys", "workload", "zipf", "stall")].join(", ")}`,
+        subtitle: subtitleOf(runs, sharedOf("threads", "bagSize", "seconds", "checked")),
+        x,
+        y: kind.y,
+        points: pointsOf(kind, runs, contrasted),
+        cores: [...new Set(runs.map((run) => run.environment.cores))],
+        bound: x === "time" ? boundOf(runs) : null,
+      };
+    });
 }
 
 function fileNameOf(kind: ChartKind, run: Run, shared: readonly Setting[]): string {

@@ -4,7 +4,7 @@ import { extent, groups, max, range, sort } from "d3-array";
 import type { Axis, Chart, Point } from "./charts.ts";
 import { formatCount, plural } from "./format.ts";
 import { type Heading, headingOf, type LegendEntry, PADDING, textWidth } from "./heading.ts";
-import { DARK, LIGHT, lookOf } from "./palette.ts";
+import { DARK, LIGHT, type Look, looksAmong } from "./palette.ts";
 import type { Spread } from "./summary.ts";
 
 export interface DrawOptions {
@@ -51,8 +51,8 @@ export function drawChart(chart: Chart, { document, width = 640, standalone }: D
 type Measured = Point & { value: Spread };
 
 const isMeasured = (point: Point): point is Measured => point.value !== null;
-const colorOf = (point: Point): string => lookOf(point.reclaimer).color;
-const symbolOf = (point: Point): string => lookOf(point.reclaimer).symbol;
+const looksIn = (chart: Chart): ((reclaimer: string) => Look) =>
+  looksAmong(chart.points.map((point) => point.reclaimer));
 
 interface ValueScale {
   options: Plot.ScaleOptions;
@@ -91,6 +91,7 @@ function valueScale(
 
 function lines(chart: Chart, xLabel: string, width: number): Plot.PlotOptions {
   const points: Measured[] = chart.points.filter(isMeasured);
+  const lookOf = looksIn(chart);
   const variants: string[] = [...new Set(chart.points.map((point) => point.variant))];
   const dashOf = (variant: string): string => DASHES[variants.indexOf(variant) % DASHES.length] ?? "none";
   const legend: LegendEntry[] = [
@@ -109,8 +110,8 @@ function lines(chart: Chart, xLabel: string, width: number): Plot.PlotOptions {
   );
 
   const seriesMarks = (data: Measured[], index: number): Plot.Markish => {
-    const { reclaimer = "", variant = "" } = data[0] ?? {};
-    const { color } = lookOf(reclaimer);
+    const { reclaimer, variant } = data[0] as Measured;
+    const { color, symbol } = lookOf(reclaimer);
     const middle = { x: "x", y: at("median") };
     const spread = { x: "x", y1: at("min"), y2: at("max") };
     // Over time there are many points, and lines may coincide: each shows its symbol at other moments.
@@ -120,7 +121,7 @@ function lines(chart: Chart, xLabel: string, width: number): Plot.PlotOptions {
         ? Plot.areaY(data, { ...spread, fill: color, fillOpacity: 0.15 })
         : Plot.ruleX(data, { ...spread, stroke: color, strokeOpacity: 0.7 }),
       Plot.line(data, { ...middle, stroke: color, strokeDasharray: dashOf(variant) }),
-      Plot.dot(marked, { ...middle, fill: color, symbol: symbolOf, r: 3.5 }),
+      Plot.dot(marked, { ...middle, fill: color, symbol, r: 3.5 }),
       Plot.dot(
         data.filter((point) => point.outOfMemory),
         { ...middle, r: 7, stroke: color, strokeWidth: 1 },
@@ -153,7 +154,7 @@ function lines(chart: Chart, xLabel: string, width: number): Plot.PlotOptions {
       heading.marks,
       Plot.text([options.label], { frameAnchor: "top-left", dx: PADDING - 50, dy: -22 }),
       chart.x === "threads" ? coreMarks(chart.cores, xs) : null,
-      boundMarks(chart.bound),
+      boundMarks(chart),
       // The first reclaimer is the subject, so it goes on top.
       series.map(seriesMarks).reverse(),
     ],
@@ -177,11 +178,12 @@ function coreMarks(cores: readonly number[], threads: readonly number[]): Plot.M
     ]);
 }
 
-function boundMarks(bound: Chart["bound"]): Plot.Markish {
+function boundMarks(chart: Chart): Plot.Markish {
+  const { bound } = chart;
   if (!bound) return null;
   const text = `${bound.reclaimer} bound: ${formatCount(bound.records)}`;
   return [
-    Plot.ruleY([bound.records], { stroke: lookOf(bound.reclaimer).color, strokeDasharray: "2 3" }),
+    Plot.ruleY([bound.records], { stroke: looksIn(chart)(bound.reclaimer).color, strokeDasharray: "2 3" }),
     Plot.text([text], { y: () => bound.records, frameAnchor: "right", dy: -12, fontSize: 11 }),
   ];
 }
@@ -192,6 +194,9 @@ function bars(chart: Chart, width: number): Plot.PlotOptions {
   const rows: (string | Point)[] = groups(chart.points, (point) => point.variant).flatMap(
     ([variant, points]) => (variant ? [variant, ...points] : points),
   );
+  const lookOf = looksIn(chart);
+  const colorOf = (point: Point): string => lookOf(point.reclaimer).color;
+  const symbolOf = (point: Point): string => lookOf(point.reclaimer).symbol;
   const y = (row: string | Point): number => rows.indexOf(row);
   const edge = (offset: number) => (row: Point) => y(row) + offset;
   const panels: string[] = rows.filter((row) => typeof row === "string");

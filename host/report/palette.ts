@@ -19,8 +19,17 @@ const LOOKS = new Map<string, Look>([
   ["none", { color: "#999999", symbol: "cross" }],
 ]);
 
-export function lookOf(reclaimer: string): Look {
-  return LOOKS.get(reclaimer) ?? { color: "#8c6d31", symbol: "hexagon" };
+/** For users' own reclaimers, in turn. */
+const SPARE_LOOKS: readonly Look[] = [
+  { color: "#8c6d31", symbol: "hexagon" },
+  { color: "#8e5ad6", symbol: "square2" },
+  { color: "#a3a500", symbol: "triangle2" },
+];
+
+/** `reclaimers` are all those of one chart. */
+export function looksAmong(reclaimers: readonly string[]): (reclaimer: string) => Look {
+  const own: string[] = [...new Set(reclaimers)].filter((name) => !LOOKS.has(name));
+  return (name) => LOOKS.get(name) ?? (SPARE_LOOKS[own.indexOf(name) % SPARE_LOOKS.length] as Look);
 }
 
 export const LIGHT = { text: "#1b1f24", background: "#ffffff" };

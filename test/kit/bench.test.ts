@@ -41,4 +41,5 @@ test("a user's set runs beside ours, and its results open without its file", (t)
   assert.equal(box.nbr("report", "out/results.json", "--out", "again").status, 0);
   assert.match(box.read("again/report.html"), /my set\.ts/);
   assert.ok(readdirSync(box.path("again")).some((name) => /^throughput-my.set/.test(name)));
+  assert.match(box.read("again/sets-my_set.ts-2k-50i-50d.svg"), /my set\.ts and dgt/);
 });

@@ -6,7 +6,7 @@ import { chartsOf } from "../../host/report/charts.ts";
 import { toCsv } from "../../host/report/csv.ts";
 import { drawChart } from "../../host/report/draw.ts";
 import { renderReport } from "../../host/report/html.ts";
-import { lookOf } from "../../host/report/palette.ts";
+import { looksAmong } from "../../host/report/palette.ts";
 import { FIREFOX, NODE, repeats, resultsOf, trial } from "./trials.ts";
 
 const { document } = parseHTML("<html></html>");
@@ -15,8 +15,9 @@ const textsOf = (chart, width) =>
   [...drawChart(chart, { document, width }).querySelectorAll("text")].map((text) => text.textContent);
 
 test("each reclaimer has a colour and a symbol of its own", () => {
+  const names = ["a.ts", ...RECLAIMERS.map(({ name }) => name), "b.ts", "c.ts"];
   for (const trait of ["color", "symbol"]) {
-    const looks = [...RECLAIMERS, { name: "unknown" }].map(({ name }) => lookOf(name)[trait]);
+    const looks = names.map(looksAmong(names)).map((look) => look[trait]);
     assert.equal(new Set(looks).size, looks.length);
   }
 });
@@ -46,6 +47,17 @@ test("one thread count makes bars, which say what went wrong", () => {
   for (const text of ["1.00, out of memory", "no figure"]) assert.ok(textsOf(chart).includes(text), text);
 });
 
+test("a user's set shares a chart with the others that ran like it", () => {
+  const setsIn = (...trials) =>
+    chartsFor(...trials)
+      .filter(({ kind }) => kind === "sets")
+      .map(({ points }) => points.map((point) => point.variant));
+  const mine = trial({ structure: "mine.ts" });
+  assert.deepEqual(setsIn(mine, trial()), [["mine.ts", "dgt"]]);
+  assert.deepEqual(setsIn(mine, trial({ keys: 7 })), []);
+  assert.deepEqual(setsIn(trial({ structure: "harris" }), trial()), []);
+});
+
 test("trials that differ in more than their seed are never averaged", () => {
   const variantsOf = (...list) => chartsOf(list)[0].points.map((point) => point.variant);
   const here = resultsOf([trial()]);
@@ -73,7 +85,8 @@ test("names are unique, and stay inside their folder", () => {
   const names = chartsFor(...["../a", "..\\A", "x".repeat(999)].map((structure) => trial({ structure }))).map(
     ({ name }) => name.toLowerCase(),
   );
-  assert.equal(new Set(names).size, 6);
+  // Two charts of each set, and one of the three together.
+  assert.equal(new Set(names).size, 7);
   for (const name of names) assert.match(name, /^\w[\w.-]{1,110}$/);
 });
 
