@@ -7,6 +7,7 @@ declare const SCHEDULED: bool;
 
 /** A subclass of `Reclaimer`. */
 declare const ChosenReclaimer: typeof import("./reclaimers/reclaimer").Reclaimer;
+declare type ChosenReclaimer = import("./reclaimers/reclaimer").Reclaimer;
 
 /** In a benchmark module: a class as structures/set.ts describes. */
 declare const ChosenSet: typeof import("./structures/lazylist").LazyList;

@@ -2,6 +2,7 @@
 // that lies just before its key.
 
 import { Field } from "../reclaimers/field";
+import { Lookout } from "../reclaimers/lookout";
 import { Smr } from "../reclaimers/smr";
 import { KEY, MARK, MarkedList, NEXT, Window } from "./marked-list";
 
@@ -15,32 +16,40 @@ function retireRun(first: usize, end: usize): void {
 }
 
 class HarrisSearch {
-  find(head: usize, key: i32): bool {
+  tryFind(head: usize, key: i32): bool {
+    Smr.beginRead();
+    const lookout = Lookout.create();
+    let left = head;
+    let node = head;
     while (true) {
-      Smr.beginRead();
-      let left = head;
-      let afterLeft: usize = 0;
-      let node = head;
+      let nodeKey: i32;
+      let link: usize;
       while (true) {
-        const nodeKey = Field.constant<i32>(node, KEY);
-        const link = Smr.follow(0, node, NEXT);
-        if (Smr.neutralized()) break;
-        if (link & MARK) {
-          node = link & ~MARK;
-        } else if (nodeKey < key) {
-          left = node;
-          node = afterLeft = link;
-        } else {
-          if (afterLeft != node) {
-            if (!Smr.reserve(left, node, afterLeft) || !Field.casLink(left, NEXT, afterLeft, node)) break;
-            retireRun(afterLeft, node);
-            // Only `left` and `node` were reserved. A removal needs `link` too, so it searches again.
-            if (nodeKey == key) break;
-          }
-          Window.set(left, node, link);
-          return nodeKey == key;
-        }
+        nodeKey = Field.constant<i32>(node, KEY);
+        link = Smr.follow(0, node, NEXT);
+        if (lookout.neutralized()) return false;
+        if (link & MARK) break;
+        if (nodeKey >= key) break;
+        left = node;
+        node = link;
       }
+      const afterLeft = node;
+      while (link & MARK) {
+        node = link & ~MARK;
+        nodeKey = Field.constant<i32>(node, KEY);
+        link = Smr.follow(0, node, NEXT);
+        if (lookout.neutralized()) return false;
+      }
+      if (nodeKey >= key) {
+        Window.set(left, node, link, nodeKey);
+        if (afterLeft == node) return true;
+        if (!Smr.reserve(left, node, afterLeft) || !Field.casLink(left, NEXT, afterLeft, node)) return false;
+        retireRun(afterLeft, node);
+        // `link` was not reserved. A removal needs it, so it searches again.
+        return Window.rightKey != key;
+      }
+      left = node;
+      node = link;
     }
   }
 }

@@ -3,6 +3,7 @@
 
 import { Fault } from "../memory/faults";
 import { Field } from "../reclaimers/field";
+import { Lookout } from "../reclaimers/lookout";
 import { Smr } from "../reclaimers/smr";
 import { Outcome, Survey } from "./set";
 import { TicketLock } from "./ticket-lock";
@@ -63,14 +64,15 @@ export class LazyList {
   contains(key: i32): bool {
     while (true) {
       Smr.beginRead();
+      const lookout = Lookout.create();
       let before = changetype<usize>(this);
       for (let hazard: u32 = 0; ; hazard ^= 1) {
         const node = Smr.follow(hazard, before, NEXT);
-        if (Smr.lost(Node.at(before))) break;
+        if (lookout.lost(Node.at(before))) break;
         const nodeKey = Field.constant<i32>(node, KEY);
         if (nodeKey >= key) {
           const present = nodeKey == key && !Node.at(node).removed;
-          if (Smr.neutralized()) break;
+          if (lookout.neutralized()) break;
           pred = before;
           curr = node;
           return present;

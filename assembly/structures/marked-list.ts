@@ -16,11 +16,13 @@ export class Window {
   static left: usize = 0;
   static right: usize = 0;
   static afterRight: usize = 0;
+  static rightKey: i32 = 0;
 
-  @inline static set(left: usize, right: usize, afterRight: usize): void {
+  @inline static set(left: usize, right: usize, afterRight: usize, rightKey: i32): void {
     Window.left = left;
     Window.right = right;
     Window.afterRight = afterRight;
+    Window.rightKey = rightKey;
   }
 }
 
@@ -32,7 +34,10 @@ function createNode(key: i32, next: usize): usize {
   return node;
 }
 
-/** `Search.find(head, key)` sets the window, and says whether its right node holds the key. */
+/**
+ * `Search.tryFind(head, key)` sets the window, or returns false to be called again. It passes unmarked nodes in an
+ * inner loop with no call in it, which V8 keeps in registers and unrolls.
+ */
 @unmanaged
 export class MarkedList<Search> {
   static create(): usize {
@@ -41,7 +46,8 @@ export class MarkedList<Search> {
   }
 
   contains(key: i32): bool {
-    return changetype<Search>(0).find(changetype<usize>(this), key);
+    while (!changetype<Search>(0).tryFind(changetype<usize>(this), key));
+    return Window.rightKey == key;
   }
 
   insert(key: i32): Outcome {

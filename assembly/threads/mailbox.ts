@@ -7,13 +7,17 @@ import { Shared } from "../memory/shared";
 import { Slots, Thread } from "./slots";
 
 export class Mailbox {
-  @inline static hasMail(): bool {
-    return Shared.load<u32>(Thread.slot + SLOT_MAILBOX) != NO_MAIL;
+  @inline static mine(): usize {
+    return Thread.slot + SLOT_MAILBOX;
+  }
+
+  @inline static hasMail(mailbox: usize = Mailbox.mine()): bool {
+    return Shared.load<u32>(mailbox) != NO_MAIL;
   }
 
   /** The caller has dropped every pointer, so mail that this store wipes out has nothing left to tell it. */
   static take(): void {
-    Shared.store<u32>(Thread.slot + SLOT_MAILBOX, NO_MAIL);
+    Shared.store<u32>(Mailbox.mine(), NO_MAIL);
     catchUpWithGrowth();
   }
 
@@ -37,7 +41,7 @@ export class Mailbox {
 
   /** Sleeps until there is mail. */
   static park(): void {
-    const mailbox = Thread.slot + SLOT_MAILBOX;
+    const mailbox = Mailbox.mine();
     if (!Shared.cas<u32>(mailbox, NO_MAIL, PARKED)) return;
     while (Shared.load<u32>(mailbox) == PARKED) Shared.wait(mailbox, PARKED);
   }

@@ -3,8 +3,8 @@ import { type Mutant, mutant } from "./mutant.ts";
 export const CORE_MUTANTS: Mutant[] = [
   mutant("the mailbox is checked before the load", "lazylist/nbr", [
     "structures/lazylist.ts",
-    "const node = Smr.follow(hazard, before, NEXT);\n        if (Smr.lost(Node.at(before))) break;",
-    "if (Smr.lost(Node.at(before))) break;\n        const node = Smr.follow(hazard, before, NEXT);",
+    "const node = Smr.follow(hazard, before, NEXT);\n        if (lookout.lost(Node.at(before))) break;",
+    "if (lookout.lost(Node.at(before))) break;\n        const node = Smr.follow(hazard, before, NEXT);",
   ]),
   mutant(
     "the mailbox is checked before the reservations are published",
@@ -18,7 +18,7 @@ export const CORE_MUTANTS: Mutant[] = [
   ),
   mutant("a search returns without a final check", "lazylist/nbr", [
     "structures/lazylist.ts",
-    "if (Smr.neutralized()) break;",
+    "if (lookout.neutralized()) break;",
     "",
   ]),
   mutant("an odd snapshot is not rounded up", "piggyback", [
@@ -60,6 +60,11 @@ export const CORE_MUTANTS: Mutant[] = [
     "structures/dgt.ts",
     "Smr.reserve(parent, leaf, grandparent)",
     "Smr.reserve(parent, leaf)",
+  ]),
+  mutant("a walk through marked nodes has no check", "harris/nbr+", [
+    "structures/harris.ts",
+    "if (lookout.neutralized()) return false;\n      }\n      if (nodeKey >= key) {",
+    "}\n      if (nodeKey >= key) {",
   ]),
   mutant("an unlink does not reserve the node that its CAS expects", "harris/nbr+", [
     "structures/harris.ts",

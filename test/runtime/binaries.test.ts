@@ -60,10 +60,14 @@ function reachedFrom(module, exported) {
   return [...names].map((name) => bodies.get(name)).filter(Boolean);
 }
 
-/** A mailbox is the first word of the slot whose address a global holds. */
-function isMailCheck([head, ...parts]) {
-  const loadsMailbox = ([name, address]) => name === "i32.atomic.load" && address[0] === "global.get";
-  return (head === "if" || head === "br_if") && nodesOf(["parts", ...parts]).some(loadsMailbox);
+/** The mailbox is the one address that a traversal loads from without moving it. */
+function checksMail(loop) {
+  const moved = ["local.set", "local.tee"].flatMap((write) => named(write, loop)).map(([, local]) => local);
+  const isFixed = ([kind, name]) => kind === "global.get" || (kind === "local.get" && !moved.includes(name));
+  return ["if", "br_if"]
+    .flatMap((branch) => named(branch, loop))
+    .flatMap((branch) => named("i32.atomic.load", branch))
+    .some(([, address]) => isFixed(address));
 }
 
 const comparesKeys = (loop) => nodesOf(loop).some(([head]) => /^i32\.[lg][et]_s$/.test(head));
@@ -88,22 +92,30 @@ function costlySteps(loop) {
     .filter((head) => /call|store|fence|rmw|notify|wait|^memory\.|global\.set/.test(head));
 }
 
-for (const structure of ["lazylist", "dgt"]) {
-  const moduleOn = (reclaimer) => modules.get(moduleFile(findPair({ structure, reclaimer }), false));
+const moduleOf = (structure, reclaimer) => modules.get(moduleFile(findPair({ structure, reclaimer }), false));
 
+for (const structure of ["lazylist", "harris", "hm-restart", "dgt"]) {
   test(`${structure} on NBR+ visits a node with no call, store or fence`, () => {
     for (const operation of ["contains", "insert", "remove", "runBatch"]) {
-      const loops = traversals(moduleOn("nbr+"), operation);
+      const loops = traversals(moduleOf(structure, "nbr+"), operation);
       assert.ok(loops.length > 0, `${operation} has a traversal loop`);
       for (const loop of loops) {
-        assert.ok(nodesOf(loop).some(isMailCheck), `${operation} checks the mailbox at each node`);
+        assert.ok(checksMail(loop), `${operation} checks the mailbox at each node`);
         assert.deepEqual(costlySteps(loop), [], operation);
       }
     }
   });
 
+  test(`the same reading finds no look at a mailbox in ${structure} under DEBRA`, () => {
+    const loops = traversals(moduleOf(structure, "debra"), "contains");
+    assert.ok(loops.length > 0);
+    assert.ok(!loops.some(checksMail));
+  });
+}
+
+for (const structure of ["lazylist", "dgt"]) {
   test(`the same reading finds the store that ${structure} makes for each node under hazard pointers`, () => {
-    const loops = reachedFrom(moduleOn("hp"), "contains").flatMap((body) => named("loop", body));
+    const loops = reachedFrom(moduleOf(structure, "hp"), "contains").flatMap((body) => named("loop", body));
     assert.ok(loops.filter(comparesKeys).flatMap(costlySteps).includes("i32.atomic.store"));
   });
 }
