@@ -2,6 +2,7 @@
 
 import { Allocator } from "../memory/allocator";
 import { Heap } from "../memory/heap";
+import { Checker } from "../reclaimers/checker";
 import { Membership } from "../reclaimers/membership";
 
 export { freedBy, garbageOf, operationsBy, resetCounters, restartsBy, signalsBy } from "./counters";
@@ -26,6 +27,11 @@ export function recover(owner: u32, heir: u32): u32 {
 
 export function sweep(heir: u32): void {
   Membership.sweep(heir);
+}
+
+/** In a checked build, this thread then fails if it reserves more at once. */
+export function limitReservations(count: u32): void {
+  if (CHECKED) Checker.reservations = count;
 }
 
 export function bytesInUse(): f64 {

@@ -16,4 +16,5 @@ export enum Fault {
   Malformed = 12,
   Unbalanced = 13,
   MailIgnored = 14,
+  TooManyReservations = 15,
 }

@@ -87,6 +87,9 @@ function failIfTainted(): void {
 }
 
 export class Checker {
+  /** How many records the structure says that it reserves at once, or 0 if it has not said. */
+  static reservations: u32 = 0;
+
   static begin(): void {
     forget(CREATED);
     Checker.beginRead();
@@ -143,7 +146,9 @@ export class Checker {
   }
 
   static reserved(record: usize): void {
-    if (!record) return;
+    if (!record || noted(RESERVED, record) >= 0) return;
+    const limit = Checker.reservations;
+    if (limit && load<u32>(counterOf(RESERVED)) == limit) fail(Fault.TooManyReservations, record);
     const stamp = noted(REACHED, record);
     note(RESERVED, record, stamp < 0 ? stampOf(record) : u32(stamp));
   }

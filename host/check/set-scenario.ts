@@ -1,6 +1,7 @@
 // A set of integers, as a benchmark module exports it, under the scheduler.
 
 import { Fault } from "../../assembly/memory/faults.ts";
+import { MAX_RESERVATIONS } from "../../assembly/memory/layout.ts";
 import { type BenchModule, NO_TIMER } from "../runtime/bench-module.ts";
 import { describeFault } from "../runtime/faults.ts";
 import type { Model } from "./linearizability.ts";
@@ -36,6 +37,8 @@ export interface Opening {
 export interface SetOptions extends ScenarioOptions {
   /** False for a reclaimer that never frees. */
   frees: boolean;
+  /** The most records that a thread may reserve at once. */
+  reservations?: number;
   opening?: (random: Random) => Opening;
 }
 
@@ -115,7 +118,7 @@ function inspect(
 
 /** `module` is assembly/bench/index.ts, through `compileScheduled`. */
 export function setScenario(module: WebAssembly.Module, options: SetOptions): ScheduledScenario<BenchModule> {
-  const { frees, opening = fewKeys } = options;
+  const { frees, reservations = MAX_RESERVATIONS, opening = fewKeys } = options;
   const functions = { ...NO_TIMER, ...options.functions };
   return createScenario<BenchModule, boolean, SetInput, number>(
     module,
@@ -125,7 +128,10 @@ export function setScenario(module: WebAssembly.Module, options: SetOptions): Sc
       create(wasm): void {
         if (!wasm.createSet()) throw new Error("the set could not be created");
       },
-      open: (wasm) => wasm.openSet(),
+      open(wasm): void {
+        wasm.limitReservations(reservations);
+        wasm.openSet();
+      },
       perform: (wasm, [name, key]) => call(() => wasm[name](key)),
       inspect: (wasm, ending, leave) => inspect(wasm, ending, leave, frees),
     },

@@ -11,6 +11,7 @@ import { parseCount, parseDecimal, UsageError } from "../harness/values.ts";
 import { Interrupted, runIsolated } from "./isolated.ts";
 import { addOwnFile, addOwnFiles, compileOwn, type OwnFile } from "./own-files.ts";
 import { EXIT } from "./run.ts";
+import { withWatchdog } from "./watchdog.ts";
 
 interface Flags {
   with?: string;
@@ -29,7 +30,6 @@ interface Settings {
 const PARTNERS = { reclaimer: "nbr+,debra,hp", structure: "lazylist,dgt,harris,hm-restart" };
 const MODEL_RUNS = 30;
 const STRESS_THREADS = 4;
-const TRAP_ADVICE = "a value became an address before a check covered it, or an offset is outside its record";
 
 /** A stage found a fault. `seed` replays it, unless real threads ran. */
 class Failure extends Error {
@@ -54,13 +54,19 @@ function pairsOf(file: OwnFile, list: string | undefined): Pair[] {
   return pairs.filter((pair) => !refusal(pair));
 }
 
+function adviceOn(cause: unknown): string {
+  if (!(cause instanceof WebAssembly.RuntimeError)) return "";
+  return /out of bounds|unaligned/.test(cause.message)
+    ? ": a value became an address before a check covered it, or an offset is outside its record"
+    : ": the module trapped";
+}
+
 function runSeeds(stage: string, scenario: (seed: number) => void, count: number, firstSeed: number): void {
   try {
-    explore(scenario, count, firstSeed);
+    explore(withWatchdog(scenario), count, firstSeed);
   } catch (error) {
     if (!(error instanceof ScheduleFailure)) throw error;
-    const advice = error.cause instanceof WebAssembly.RuntimeError ? `: ${TRAP_ADVICE}` : "";
-    throw new Failure(stage, error.message + advice, error.seed);
+    throw new Failure(stage, error.message + adviceOn(error.cause), error.seed);
   }
   console.log(`  ok      ${stage} (${count} seed${count === 1 ? "" : "s"})`);
 }
@@ -91,17 +97,17 @@ async function checkPair(pair: Pair, settings: Settings): Promise<void> {
   const { seed, schedules } = settings;
   const deaths = pair.structure.lockFree;
   const module = compileScheduled(await compileOwn(pair, "scheduled"));
-  const frees = pair.reclaimer.guard !== "nothing";
+  const rules = { frees: pair.reclaimer.guard !== "nothing", reservations: pair.structure.reservations };
   console.log(`${pair.structure.name} on ${pair.reclaimer.name}`);
   runSeeds(
     "one thread, against a model",
-    setScenario(module, { frees, deaths: false, threads: [1], opening: longRun }),
+    setScenario(module, { ...rules, deaths: false, threads: [1], opening: longRun }),
     Math.min(MODEL_RUNS, schedules),
     seed,
   );
   runSeeds(
     `forced interleavings${deaths ? " with dying threads" : ""}, each linearizable`,
-    setScenario(module, { frees, deaths, opening: fewOrMany }),
+    setScenario(module, { ...rules, deaths, opening: fewOrMany }),
     schedules,
     seed,
   );

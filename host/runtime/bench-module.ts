@@ -9,6 +9,7 @@ export interface BenchModule {
   detach(): void;
   recover(owner: number, heir: number): number;
   sweep(heir: number): void;
+  limitReservations(count: number): void;
   bytesInUse(): number;
 
   createSet(): number;

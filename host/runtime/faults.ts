@@ -15,6 +15,7 @@ const MESSAGES: Record<Fault, string> = {
   [Fault.ExpectedValueReused]: "a CAS matched a freed record: reserve the expected value too",
   [Fault.MailIgnored]:
     "a link was followed after a failed check: drop every pointer and call Smr.beginRead first",
+  [Fault.TooManyReservations]: "more records are reserved at once than @reservations says",
   [Fault.KeysOutOfOrder]: "the keys are out of order",
   [Fault.RemovedButReachable]: "a removed node is still reachable",
   [Fault.LeftLocked]: "a node was left locked",

@@ -31,6 +31,7 @@ function pairCase(pair: Pair): Case {
       setScenario(module, {
         functions,
         deaths: structure.lockFree,
+        reservations: structure.reservations,
         frees: reclaimer.guard !== "nothing",
         opening: structure.name === "abtree" ? abtreeOpening : undefined,
       }),

@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, it } from "node:test";
 import { nbr } from "../cli/process.ts";
+import { sandbox } from "../cli/sandbox.ts";
 import { changedCopy, HASH_SET, ROLL_CALL } from "./support.ts";
 
 const RETIRE = "Smr.retire(curr);";
@@ -20,6 +23,16 @@ const BROKEN = [
     change: ["Smr.reserve(table, pred, curr)", "Smr.reserve(table, curr)"],
     rule: /a write phase may touch only what it reserved/,
   },
+  {
+    mistake: "too low a count",
+    change: ["@reservations 3", "@reservations 2"],
+    rule: /more records are reserved at once than @reservations says/,
+  },
+  {
+    mistake: "a wild offset",
+    change: ["Field.load<usize>(curr, NEXT)", "Field.load<usize>(curr, 1 << 30)"],
+    rule: /an offset is outside its record/,
+  },
   { mistake: "a double retire", change: [RETIRE, RETIRE + RETIRE], rule: /double retire/ },
   {
     mistake: "a lost update",
@@ -31,6 +44,23 @@ const BROKEN = [
     replay: true,
   },
 ];
+
+// Not in a write phase, whose check goes through `Smr.reserve` in any case.
+const TRAPS_IN_ITS_CHECK = `
+import { Nbr } from "nbr-wasm/assembly";
+let reserving = false;
+/** @guard mailbox */
+export class Trap extends Nbr {
+  static reserve(pair: u32, first: usize, second: usize): void {
+    reserving = true;
+    Nbr.reserve(pair, first, second);
+  }
+  static neutralized(): bool {
+    if (!reserving) unreachable();
+    reserving = false;
+    return Nbr.neutralized();
+  }
+}`;
 
 describe("nbr check", { concurrency: 2 }, () => {
   it("passes the example set, on ours and on the example reclaimer", async () => {
@@ -59,5 +89,13 @@ describe("nbr check", { concurrency: 2 }, () => {
     const { code, stdout } = await nbr("check", path);
     assert.equal(code, 1);
     assert.match(stdout, /^lazylist on copy\.ts$.*(read of|write to) a freed record/ms);
+  });
+
+  it("has our lists ask a subclass of Nbr for its own check", async (t) => {
+    const path = join(sandbox(t).cwd, "trap.ts");
+    writeFileSync(path, TRAPS_IN_ITS_CHECK);
+    const { code, stdout } = await nbr("check", path, "--with", "harris");
+    assert.equal(code, 1);
+    assert.match(stdout, /unreachable: the module trapped/);
   });
 });
