@@ -29,10 +29,13 @@ export class Draft {
     return load<usize>(Thread.slot + SLOT_STAGED);
   }
 
+  @inline static bytes(): u32 {
+    return u32(KEY) + Key.paddedBytes(Key.shape) + Draft.valueBytes;
+  }
+
   /** Allocates the entry, and fills it with the key and `bufferedBytes` of the value. Returns 0 if the heap is full. */
   static stage(bufferedBytes: u32): usize {
-    const keyBytes = Key.paddedBytes(Key.shape);
-    const entry = Smr.allocate(u32(KEY) + keyBytes + Draft.valueBytes);
+    const entry = Smr.allocate(Draft.bytes());
     if (!entry) return 0;
     setStaged(entry);
     const writes = load<f64>(Thread.slot + SLOT_WRITES) + 1;
@@ -40,7 +43,7 @@ export class Draft {
     store<f64>(entry + VERSION, writes * VERSION_STEP + Slots.indexOf(Thread.slot));
     store<u32>(entry + SHAPE, Key.shape);
     store<u32>(entry + VALUE_BYTES, Draft.valueBytes);
-    Key.copy(entry + KEY, keyBytes + bufferedBytes);
+    Key.copy(entry + KEY, Key.paddedBytes(Key.shape) + bufferedBytes);
     return entry;
   }
 

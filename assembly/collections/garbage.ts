@@ -4,6 +4,7 @@
 
 import { catchUpWithGrowth } from "../memory/growth";
 import { PAGE_LIMIT } from "../memory/layout";
+import { MAX_SMALL_BYTES } from "../memory/size-classes";
 import { Bag } from "../reclaimers/bag";
 import { Records } from "../reclaimers/records";
 import { Smr } from "../reclaimers/smr";
@@ -15,8 +16,12 @@ const SMALL_RECORD_BYTES: u32 = 256;
 /** The scale tips at 1/64 of the heap, and at 256 KiB at most. */
 const WEIGHT_PER_PAGE: u32 = 1024;
 const MAX_WEIGHT: u32 = 256 * 1024;
+/** Giving pages back costs as much as copying one, so it waits for this many bytes of small blocks. */
+const BYTES_WORTH_TIDYING: u64 = 16 * 1024;
 
 let weight: u64 = 0;
+/** Of blocks that share a page, since the last `flush`. Some are still in the bag, the cache or a pool. */
+let smallBytesRetired: u64 = 0;
 /** How many pairs of reservations the call has used for its writes. */
 let pairsHeld: u32 = 0;
 
@@ -37,7 +42,12 @@ export class Garbage {
   @inline static retire(record: usize): void {
     const bytes = Records.sizeOf(record);
     if (bytes > SMALL_RECORD_BYTES) weight += bytes;
+    if (bytes <= MAX_SMALL_BYTES) smallBytesRetired += bytes;
     Smr.retire(record);
+  }
+
+  @inline static mayHoldPages(): bool {
+    return smallBytesRetired >= BYTES_WORTH_TIDYING;
   }
 
   /** Ends a call. `kept` is an entry that the host will read, and stays reserved until the next call. */
@@ -58,6 +68,7 @@ export class Garbage {
   /** Frees all that no other thread has reserved. */
   static flush(): void {
     weight = 0;
+    smallBytesRetired = 0;
     Garbage.release(0);
     Smr.flush();
   }

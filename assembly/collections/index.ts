@@ -2,6 +2,7 @@
 // The host puts the key and the value in the thread's buffer and passes their `shape`. An entry that comes back
 // is reserved until the thread's next call, and the host reads it in place.
 
+import { PAGE_BYTES } from "../memory/layout";
 import { Smr } from "../reclaimers/smr";
 import { Cache } from "./cache";
 import { Draft } from "./draft";
@@ -79,6 +80,8 @@ export function stage(shape: u32, valueBytes: u32): usize {
   Key.shape = shape;
   Draft.valueBytes = valueBytes;
   Draft.discard();
+  // A run of pages placed around a page of garbage would leave a hole when the garbage goes.
+  if (Draft.bytes() > PAGE_BYTES && Garbage.mayHoldPages()) tidy();
   let entry = Draft.stage(0);
   if (!entry) {
     tidy();

@@ -56,11 +56,11 @@ export function recover(owner: u32, heir: u32): void {
   Membership.sweep(heir);
 }
 
-/** Frees what this thread and departed ones hold and nobody needs. Says whether its bag is then empty. */
+/** Frees what this thread, departed ones and the pools hold and nobody needs. Says whether its bag is then empty. */
 export function tidy(): bool {
   Garbage.flush();
   Membership.sweep(load<u32>(Thread.slot + SLOT_OWNER));
-  Allocator.flushCache();
+  Allocator.trim();
   return Bag.mine().size == 0;
 }
 

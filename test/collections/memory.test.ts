@@ -67,23 +67,47 @@ test("one worker grows the heap from 1 MiB to 200 MiB, while an earlier one read
   assert.ok(heap.stats().reservedBytes >= 200 * MiB);
 });
 
+function capacity(map, length) {
+  const value = new Uint8Array(length);
+  const count = fill((key) => map.set(key, value));
+  map.clear();
+  return count;
+}
+
 test("memory freed at one size serves another", async (t) => {
-  const capacity = (map, length) => {
-    const value = new Uint8Array(length);
-    const count = fill((key) => map.set(key, value));
-    map.clear();
-    return count;
-  };
   const used = (await createHeap(t, 16 * MiB)).sortedMap("m");
   for (const length of [100, 4 * MiB, 3000, 14 * MiB, 40_000, 0, MiB]) {
     const fresh = (await createHeap(t, 16 * MiB)).sortedMap("m");
     const [after, anew] = [capacity(used, length), capacity(fresh, length)];
-    // Garbage of the last size still stands among the free pages at first, which can cost one large value.
-    assert.ok(
-      after > 0 && after >= Math.floor(anew * 0.98),
-      `${after} values of ${length} bytes, against ${anew}`,
-    );
+    // Each heap has its own tower heights, and each size of tower takes a page.
+    assert.ok(after > 0 && after >= anew * 0.98, `${after} values of ${length} bytes, against ${anew}`);
   }
+});
+
+/** Fills most of 16 MiB and deletes it all. The first deleted stay in a pool and the last in the bag: both lie far apart. */
+function scatterGarbage(heap) {
+  // Sorted, because a hash map's buckets would stay.
+  const map = heap.sortedMap("small");
+  const keys = Array.from({ length: 14_000 }, (_, key) => key);
+  for (const key of keys) map.set(key, new Uint8Array(980));
+  const [first, last] = [0, 1].map((rest) => keys.filter((key) => key % 1750 === rest));
+  for (const key of [...first, ...keys.filter((key) => key % 1750 > 1), ...last]) map.delete(key);
+}
+
+test("large values leave no holes around their writer's garbage", async (t) => {
+  const [used, fresh] = [await createHeap(t, 16 * MiB), await createHeap(t, 16 * MiB)];
+  scatterGarbage(used);
+  assert.ok(used.stats().garbageBytes > 0);
+  assert.equal(capacity(used.map("m"), MiB), capacity(fresh.map("m"), MiB));
+});
+
+test("large values leave no holes around what an idle thread has deleted", async (t) => {
+  const [used, fresh] = [await createHeap(t, 16 * MiB), await createHeap(t, 16 * MiB)];
+  const writer = await SharedHeap.attach(used.handle);
+  t.after(() => writer.detach());
+  scatterGarbage(used);
+  await until(() => used.stats().garbageBytes === 0);
+  assert.equal(capacity(writer.map("m"), MiB), capacity(fresh.map("m"), MiB));
 });
 
 const KEYED = {
