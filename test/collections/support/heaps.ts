@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { SharedHeap } from "nbr-wasm";
@@ -9,7 +10,22 @@ export const HEAVY = process.env.NBR_HEAVY === "1";
 
 const RELEASE = new URL("../../../dist/index.js", import.meta.url).href;
 
+const heapsCreated = new WeakMap();
+
+/** The hash seed decides where entries lie, so a failure replays only with the same one. NBR_SEED changes them all. */
+function seedNextHeap(context) {
+  const ordinal = heapsCreated.get(context) ?? 0;
+  heapsCreated.set(context, ordinal + 1);
+  const digest = createHash("sha256")
+    .update(`${process.env.NBR_SEED ?? 1} ${context.name} ${ordinal}`)
+    .digest();
+  context.mock.method(crypto, "getRandomValues", (words) => words.fill(digest.readBigUInt64LE()), {
+    times: 1,
+  });
+}
+
 export async function createHeap(context, maxBytes = 64 * MiB) {
+  seedNextHeap(context);
   const heap = await SharedHeap.create({ maxBytes });
   context.after(() => heap.detach());
   return heap;
