@@ -3,7 +3,7 @@
 //   a u32 with a `KeyType` and, from bit 8, a tag; a u32 with the value's length; the key; the value
 //
 // where the key and the value are each padded to 8 bytes. A long value is left out, with the tag `Unread`.
-// A batch in which every key and value is a number has one header, `AllNumbers`, and then only the pairs.
+// A batch in which every key and value is a number has one header, `AllNumbers` or `AllIntegers`, and then only the pairs.
 
 import { Field } from "../reclaimers/field";
 import { Smr } from "../reclaimers/smr";

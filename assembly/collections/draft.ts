@@ -10,6 +10,7 @@ import {
   CALL_STAGED,
   CALL_TAG,
   KEY,
+  KeyType,
   META,
   SLOT_STAGED,
   SLOT_WRITES,
@@ -107,6 +108,11 @@ export class Draft {
     store<u64>(entry + META, Field.reservedConstant<u64>(old, META));
     if (Key.bytes > SHORT_KEY_BYTES)
       store<u64>(entry + KEY + Key.bytes, Field.reservedConstant<u64>(old, KEY + Key.bytes));
+  }
+
+  /** Makes the staged entry the successor of a packed value, whose key is older than any iteration under way. */
+  @inline static succeedPacked(): void {
+    store<u64>(Draft.staged() + META, KeyType.Number);
   }
 
   /** Takes the entry out of the slot, so that a death after the CAS does not free what it published. */

@@ -11,6 +11,8 @@ const EXTRA_BYTES: usize = OPTIONS + 24;
 /** Where the fields that are particular to a kind begin, up to the end of the second line. */
 export const OWN_FIELDS: usize = EXTRA_BYTES + 8;
 const ITERATIONS: usize = 2 * LINE;
+/** Those that have begun and not ended. */
+const OPEN_ITERATIONS: usize = ITERATIONS + 8;
 export const STRIPES: usize = 3 * LINE;
 const STRIPE_COUNT: u32 = 8;
 /** Five lines for fields that a kind writes often. */
@@ -59,6 +61,15 @@ export class Header {
 
   /** Every key that is there now was born at or before the number that this returns, and no later one is. */
   static beginIteration(header: usize): u64 {
+    Shared.add<i64>(header + OPEN_ITERATIONS, 1);
     return Shared.add<u64>(header + ITERATIONS, 1);
+  }
+
+  @inline static endIteration(header: usize): void {
+    Shared.add<i64>(header + OPEN_ITERATIONS, -1);
+  }
+
+  @inline static isIterated(header: usize): bool {
+    return Shared.load<i64>(header + OPEN_ITERATIONS) != 0;
   }
 }

@@ -9,9 +9,11 @@ import { Queue } from "./queue/queue";
 export * from "./cache/fast-get";
 export * from "./cache/operations";
 export * from "./fast-paths";
+export { readIntegers } from "./hash/many";
 export * from "./lifecycle";
 export {
   beginIteration,
+  endIteration,
   get,
   getEnd,
   getMany,
@@ -25,6 +27,7 @@ export {
   scanSorted,
   takeKey,
 } from "./maps";
+export * from "./packed-writes";
 export * from "./queue/fast-paths";
 export {
   closeQueue,

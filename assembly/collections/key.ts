@@ -5,7 +5,8 @@ import { Smr } from "../reclaimers/smr";
 import { Call } from "./call";
 import { Entry, SHORT_KEY_BYTES, State } from "./entry";
 import { Garbage } from "./garbage";
-import { CALL_KEY_TYPE, HASH_SEED, KEY, KeyType, MEMO_AREA, META } from "./layout";
+import { Hash } from "./hash/hashes";
+import { CALL_KEY_TYPE, KEY, KeyType, MEMO_AREA, META } from "./layout";
 
 const SHAPE_BYTES: u32 = 2;
 const SHAPE_MASK: u64 = 0xffff;
@@ -14,11 +15,6 @@ const SIGN: u64 = 0x8000000000000000;
 /** More than the comparisons of one search in any tree that fits a heap. */
 const MEMO_ENTRIES: u32 = 64;
 let memoLength: u32 = 0;
-
-/** The host has just stored the key four bytes at a time. A wider load would wait for those stores to finish. */
-function loadByHalves(at: usize): u64 {
-  return u64(load<u32>(at)) | (u64(load<u32>(at, 4)) << 32);
-}
 
 /** Orders doubles by their bits. The one NaN that keys use comes last. */
 function rankOf(bits: u64): u64 {
@@ -104,31 +100,8 @@ export class Key {
     return State.ofNumber(number + 0);
   }
 
-  /** The low two bits of a hash are the key's type, so it is never 0, and equal hashes mean equal types. */
-  @inline static hashOfNumber(bits: u64): u32 {
-    let hash = bits ^ load<u64>(HASH_SEED);
-    // Small integers differ only in their high bits, which a product would not carry down.
-    hash = (hash ^ (hash >> 32)) * 0xbf58476d1ce4e5b9;
-    hash = (hash ^ (hash >> 32)) * 0x94d049bb133111eb;
-    return (u32(hash >> 32) & ~3) | KeyType.Number;
-  }
-
-  @inline static hashOfString(at: usize, bytes: u32): u32 {
-    let hash = load<u64>(HASH_SEED);
-    const end = at + bytes;
-    do {
-      // Two rounds: after one, a change in a word's top bit could be undone by the next word under any seed.
-      hash = (hash ^ (hash >> 29) ^ loadByHalves(at)) * 0xbf58476d1ce4e5b9;
-      hash = (hash ^ (hash >> 32)) * 0x94d049bb133111eb;
-      at += 8;
-    } while (at < end);
-    return u32(hash >> 32) | KeyType.String;
-  }
-
   static hash(): u32 {
-    return Key.type == KeyType.Number
-      ? Key.hashOfNumber(load<u64>(Key.at))
-      : Key.hashOfString(Key.at, Key.bytes);
+    return Key.type == KeyType.Number ? Hash.ofNumber(load<u64>(Key.at)) : Hash.ofString(Key.at, Key.bytes);
   }
 
   @inline static unit(index: u32): i32 {

@@ -79,6 +79,8 @@ export enum KeyType {
   InKeyArea = 5,
   /** Only at the start of a batch: all its keys and values are numbers, and follow as pairs. */
   AllNumbers = 6,
+  /** The same, and they are pairs of i32s. */
+  AllIntegers = 7,
 }
 
 /** Tags from 1 to 127 are the codec's, and mean a value that is stored as bytes. */
@@ -92,6 +94,12 @@ export enum Tag {
   /** The call left the value where it is. Ask again with a call that can hold an entry. */
   Unread = 133,
 }
+
+// A packed value, which hash/packed.ts describes, has one of these bits.
+export const PACKED_INTEGER: u32 = 2;
+export const PACKED_IMMEDIATE: u32 = 4;
+/** In place of a result that is a small integer, which this is not. */
+export const NO_SMALL_INTEGER: i32 = 0x20000000;
 
 /** The high words of two states that a write can expect. Their low words are 0. */
 export const EXPECT_ABSENT: i32 = -0x20000;
@@ -122,7 +130,7 @@ export enum Status {
   /** The entry alone is over a cache's budget. */
   TooLarge = 3,
   NotANumber = 4,
-  /** Only inside Wasm: another thread got in the way, so search again. */
+  /** Another thread got in the way, so search again. From a fast path: make the general call. */
   Retry = 5,
 }
 
@@ -139,6 +147,8 @@ export const END_OF_HASHES: f64 = 4294967296;
 /** The most keys that one call of `getMany` takes, and the most bytes of each. */
 export const MANY_KEYS: u32 = 64;
 export const MANY_KEY_BYTES: u32 = 256;
+/** Where `readIntegers` has its keys and results: in the key area, past what a call with a number key writes. */
+export const MANY_INTEGERS: usize = 8;
 
 export enum Refusal {
   NoFreeSlot = 1,

@@ -32,6 +32,11 @@ class AnyMap {
     return AnyMap.isSorted(map) ? SortedMap.state : Found.state;
   }
 
+  @inline static has(map: usize): bool {
+    AnyMap.find(map);
+    return AnyMap.state(map) != DELETED;
+  }
+
   @inline static write(map: usize): Status {
     return AnyMap.isSorted(map) ? SortedMap.write(map) : HashMap.write(map);
   }
@@ -50,9 +55,9 @@ function read(map: usize, began: u64, mayHold: bool): f64 {
   Key.read();
   while (true) {
     const entry = AnyMap.find(map);
-    if (!entry) break;
     const state = AnyMap.state(map);
-    const born = Entry.born(Field.load<u64>(entry, META));
+    if (state == DELETED) break;
+    const born = entry ? Entry.born(Field.load<u64>(entry, META)) : 0;
     if (Smr.neutralized()) continue;
     if (born > began) break;
     if (Reply.read(entry, state, Draft.valueOffset(map), mayHold)) return Call.endWith(Reply.result(state));
@@ -136,7 +141,7 @@ export function increment(map: usize, by: f64): f64 {
 export function remove(map: usize, expectedLow: u32, expectedHigh: u32, onlyIfFirst: bool): bool {
   Call.begin();
   Key.read();
-  while (onlyIfFirst ? SortedMap.findIfFirst(map) : AnyMap.find(map)) {
+  while (onlyIfFirst ? SortedMap.findIfFirst(map) != 0 : AnyMap.has(map)) {
     if (!State.matches(AnyMap.state(map), joined(expectedLow, expectedHigh))) break;
     if (AnyMap.remove(map)) return Call.endWith(true);
   }
@@ -145,6 +150,11 @@ export function remove(map: usize, expectedLow: u32, expectedHigh: u32, onlyIfFi
 
 export function beginIteration(collection: usize): f64 {
   return f64(Header.beginIteration(collection));
+}
+
+/** The thread need not be attached. An iteration that never ends only keeps new keys from being packed. */
+export function endIteration(collection: usize): void {
+  Header.endIteration(collection);
 }
 
 export function scanHashes(index: usize, cursor: f64, window: u32, began: f64, withValues: bool): u32 {

@@ -2,12 +2,14 @@
 // host looks at the REPLY fields of the buffer. A short value is copied there within the read phase, so the read
 // reserves nothing and stores nothing shared. Only a longer one is held for the host to read in place.
 
+import { PAGE_BYTES } from "../memory/layout";
 import { Field } from "../reclaimers/field";
+import { LoopCheck } from "../reclaimers/loop-check";
 import { Smr } from "../reclaimers/smr";
 import { Call } from "./call";
 import { DELETED, Entry, State, VALUE_HEADER_BYTES } from "./entry";
 import { Garbage } from "./garbage";
-import { REPLY_AT, REPLY_LENGTH, REPLY_STATE, REPLY_TAG, Status, Tag, VALUE_AREA } from "./layout";
+import { REPLY_AT, REPLY_LENGTH, REPLY_STATE, REPLY_TAG, STATE, Status, Tag, VALUE_AREA } from "./layout";
 
 export const SHORT_VALUE_BYTES: u32 = SCHEDULED ? 16 : 256;
 
@@ -40,6 +42,11 @@ export class Reply {
     return reinterpret<f64>(state);
   }
 
+  @inline static immediate(state: u64): void {
+    store<u64>(Call.buffer + REPLY_STATE, state);
+    Reply.tag(i32(state));
+  }
+
   /** What a successful `increment` returns. */
   @inline static sum(state: u64): f64 {
     Reply.tag(Status.Done);
@@ -70,7 +77,28 @@ export class Reply {
     return true;
   }
 
-  /** The same for an entry that is one of the first two that the call has reserved. */
+  /**
+   * `read` for a stored value of up to 16 bytes, which no load here waits to learn the length of. False for any
+   * other value, and after mail. It may read past the entry, but not past its page.
+   */
+  @inline static readTiny(check: LoopCheck, entry: usize, valueOffset: u32): bool {
+    if (entry % PAGE_BYTES > PAGE_BYTES - 64) return false;
+    const state = Field.load<u64>(entry, STATE);
+    if (State.isValue(state) || State.isFinal(state)) return false;
+    const header = Field.load<u64>(entry, valueOffset);
+    const first = Field.load<u64>(entry, valueOffset + VALUE_HEADER_BYTES);
+    const second = Field.load<u64>(entry, valueOffset + VALUE_HEADER_BYTES + 8);
+    if (header >> 32 > 16 || check.neutralized()) return false;
+    const buffer = Call.buffer;
+    store<u64>(buffer, first, VALUE_AREA);
+    store<u64>(buffer, second, VALUE_AREA + 8);
+    store<u64>(buffer, state, REPLY_STATE);
+    describe(header, buffer + VALUE_AREA);
+    Smr.end();
+    return true;
+  }
+
+  /** `read` for an entry that is one of the first two that the call has reserved. */
   static readReserved(entry: usize, state: u64, valueOffset: u32): void {
     store<u64>(Call.buffer + REPLY_STATE, state);
     if (State.isValue(state)) {

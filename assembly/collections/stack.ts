@@ -5,27 +5,25 @@
 // Wasm has no way to ask for a frame. But an engine must spill every value that is live across a call, and it
 // sizes a frame for all of a function's branches, even one that is never taken.
 
-/** Keeps eight vectors live across whatever `Inner` does. */
+/** Keeps a vector live across whatever `Inner` does. An engine cannot merge the atomic loads, or regroup the averages. */
 @unmanaged
 class Spill<Inner> {
-  @inline run(at: usize): void {
-    // biome-ignore format: a table
-    const a = v128.load(at), b = v128.load(at, 16), c = v128.load(at, 32), d = v128.load(at, 48),
-      e = v128.load(at, 64), f = v128.load(at, 80), g = v128.load(at, 96), h = v128.load(at, 112);
-    changetype<Inner>(0).run(at + 128);
-    v128.store(at, v128.bitselect(v128.bitselect(v128.bitselect(a, b, c), d, e), f, v128.or(g, h)));
+  @inline run(): v128 {
+    return i8x16.avgr_u(v128.load(atomic.load<usize>(0)), changetype<Inner>(0).run());
   }
 }
 
 @unmanaged
 class Recurse {
-  @inline run(_at: usize): void {
+  @inline run(): v128 {
     deepFrame(LEAF);
+    return v128.load(0);
   }
 }
 
 type Spill4<Inner> = Spill<Spill<Spill<Spill<Inner>>>>;
 type Spill16<Inner> = Spill4<Spill4<Spill4<Spill4<Inner>>>>;
+type Spill64<Inner> = Spill16<Spill16<Spill16<Spill16<Inner>>>>;
 
 const LEAF: usize = 0;
 const PROBE: usize = 1;
@@ -33,7 +31,7 @@ const PROBE: usize = 1;
 /** Its frame takes 2 KiB. The second call is there because an engine may check the stack before it makes a frame. */
 function deepFrame(mode: usize): void {
   if (mode == PROBE) deepFrame(LEAF);
-  else if (mode != LEAF) changetype<Spill16<Recurse>>(0).run(mode);
+  else if (mode != LEAF) Stack.probes = i32x4.bitmask(changetype<Spill64<Spill64<Recurse>>>(0).run());
   // Something after the call, so that it is no tail call.
   Stack.probes++;
 }

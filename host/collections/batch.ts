@@ -21,8 +21,20 @@ function compact(number: number): number {
 
 /** Fills the two arrays from their start. */
 export function readBatch(session: Session, length: number, keys: (Key | Stamp)[], values: unknown[]): void {
-  if (session.words[VALUE_AREA / 4] === KeyType.AllNumbers) readPairs(session.doubles, length, keys, values);
+  const header = session.words[VALUE_AREA / 4];
+  if (header === KeyType.AllIntegers) readIntegers(session.words, length, keys, values);
+  else if (header === KeyType.AllNumbers) readPairs(session.doubles, length, keys, values);
   else readItems(session, length, keys, values);
+}
+
+function readIntegers(words: Int32Array, length: number, keys: (Key | Stamp)[], values: unknown[]): void {
+  for (let index = 0; index < length; index++) {
+    const at = (VALUE_AREA / 4 + 2 + 2 * index) | 0;
+    const key = words[at] as number;
+    const value = words[at + 1];
+    keys[index] = key;
+    values[index] = value;
+  }
 }
 
 function readPairs(doubles: Float64Array, length: number, keys: (Key | Stamp)[], values: unknown[]): void {

@@ -1,15 +1,24 @@
-import { END_OF_HASHES, REPLY_CURSOR } from "../../assembly/collections/layout.ts";
+import { END_OF_HASHES, KeyType, REPLY_CURSOR, VALUE_AREA } from "../../assembly/collections/layout.ts";
 import { readBatch } from "./batch.ts";
+import { endWith } from "./open-iterations.ts";
 import { Walk } from "./walk.ts";
 
 /** In slots. It starts small, for the loop that wants only the first key. */
 const FIRST_WINDOW = 4;
 const LAST_WINDOW = 256;
+/** Integers are so quick to read that the cost of a call would show. */
+const LAST_WINDOW_OF_INTEGERS = 1024;
 
 /** Iterates a hash index in the order of its hashes. */
 export class HashWalk<T> extends Walk<T> {
   #cursor = 0;
   #window = FIRST_WINDOW;
+
+  protected override begin(): number {
+    const began = super.begin();
+    this.end = endWith(this, this.session.wasm, this.collection);
+    return began;
+  }
 
   protected fetch(withValues: boolean = this.withValues): number {
     const { session, collection, began } = this;
@@ -18,7 +27,8 @@ export class HashWalk<T> extends Walk<T> {
     const length = wasm.scanHashes(collection, this.#cursor, this.#window, began, Number(withValues));
     readBatch(session, length, this.keys, this.values);
     this.#cursor = session.doubles[REPLY_CURSOR / 8] as number;
-    this.#window = Math.min(this.#window * 4, LAST_WINDOW);
+    const hasIntegers = session.words[VALUE_AREA / 4] === KeyType.AllIntegers;
+    this.#window = Math.min(this.#window * 4, hasIntegers ? LAST_WINDOW_OF_INTEGERS : LAST_WINDOW);
     return length;
   }
 }

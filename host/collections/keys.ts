@@ -3,6 +3,7 @@
 
 import { MAX_KEY_LENGTH } from "../../assembly/collections/layout.ts";
 import { readLatin1, readUtf16 } from "./codec/strings.ts";
+import type { CollectionsModule } from "./module.ts";
 import type { Views } from "./views.ts";
 
 const SHAPE_BYTES = 2;
@@ -57,6 +58,29 @@ export function writeStringKey(words: Int32Array, start: number, key: string): n
   if ((all | a | b | c) >= 0x80) return writeWideKey(words, start, key);
   words[at] = low | (a << 16) | (b << 24);
   return endKey(words, at + 1, c, index + 2 < length);
+}
+
+/** Asks a map for a string key. One of up to 14 ASCII characters goes as arguments, and spares the buffer. */
+// biome-ignore format: a table
+export function getByString(wasm: CollectionsModule, words: Int32Array, map: number, key: string): void {
+  const { length } = key;
+  if (length <= 14) {
+    const a = length > 0 ? key.charCodeAt(0) : 0, b = length > 1 ? key.charCodeAt(1) : 0;
+    const c = length > 2 ? key.charCodeAt(2) : 0, d = length > 3 ? key.charCodeAt(3) : 0;
+    const e = length > 4 ? key.charCodeAt(4) : 0, f = length > 5 ? key.charCodeAt(5) : 0;
+    const g = length > 6 ? key.charCodeAt(6) : 0, h = length > 7 ? key.charCodeAt(7) : 0;
+    const i = length > 8 ? key.charCodeAt(8) : 0, j = length > 9 ? key.charCodeAt(9) : 0;
+    const k = length > 10 ? key.charCodeAt(10) : 0, l = length > 11 ? key.charCodeAt(11) : 0;
+    const m = length > 12 ? key.charCodeAt(12) : 0, n = length > 13 ? key.charCodeAt(13) : 0;
+    if ((a | b | c | d | e | f | g | h | i | j | k | l | m | n) < 0x80) {
+      wasm.getByWords(map,
+        (length << 1) | (a << 16) | (b << 24), c | (d << 8) | (e << 16) | (f << 24),
+        g | (h << 8) | (i << 16) | (j << 24), k | (l << 8) | (m << 16) | (n << 24));
+      return;
+    }
+  }
+  writeStringKey(words, 0, key);
+  wasm.getByString(map);
 }
 
 /** The padded size of the string key at the address `at`. */

@@ -169,8 +169,12 @@ export abstract class AnyMap<K extends Key, V> extends Inspectable implements Sh
 
   forEach(callback: (value: V, key: K, map: this) => void, thisArg?: unknown): void {
     checkCallback(callback, "forEach");
-    for (const walk = this.walk(Yield.Entries); walk.advance(); )
-      callback.call(thisArg, walk.value as V, walk.key as K, this);
+    const walk = this.walk(Yield.Entries);
+    try {
+      while (walk.advance()) callback.call(thisArg, walk.value as V, walk.key as K, this);
+    } finally {
+      walk.return();
+    }
   }
 
   protected copy(limit: number): object {

@@ -42,7 +42,9 @@ export interface CollectionsModule {
   increment(map: number, by: number): number;
   remove(map: number, expectedLow: number, expectedHigh: number, onlyIfFirst: number): number;
   getMany(map: number, count: number): number;
+  readIntegers(map: number, count: number): number;
   beginIteration(collection: number): number;
+  endIteration(collection: number): void;
   scanHashes(index: number, cursor: number, window: number, began: number, withValues: number): number;
   scanSorted(map: number, seek: Seek, limit: number, began: number, withValues: number): number;
   takeKey(index: number, hash: number, stampLow: number, stampHigh: number): number;
@@ -50,11 +52,17 @@ export interface CollectionsModule {
   revisitKey(map: number, began: number): number;
 
   getByNumber(map: number, key: number): number;
-  getByString(map: number): number;
+  getByString(map: number): void;
+  getByWords(map: number, a: number, b: number, c: number, d: number): void;
+  getByInteger(map: number, key: number): number;
   setByNumber(map: number, key: number, value: number): Status;
   setByString(map: number, value: number): Status;
   incrementByNumber(map: number, key: number, by: number): number;
   incrementByString(map: number, by: number): number;
+  addPacked(map: number, key: number, packed: number): Status;
+  replacePacked(map: number, key: number, packed: number): Status;
+  incrementPacked(map: number, key: number, by: number): number;
+  removeInteger(map: number, key: number): number;
 
   push(queue: number, capacity: number): Push;
   pushNumber(queue: number, capacity: number, value: number): Push;

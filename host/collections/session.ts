@@ -246,7 +246,7 @@ export class Session implements Tidier {
 }
 
 /** `Absent` for a value that takes bytes of its own. */
-function tagOfImmediate(value: unknown): Tag {
+export function tagOfImmediate(value: unknown): Tag {
   if (typeof value === "string") return Tag.Absent;
   if (typeof value === "number") return Tag.Number;
   if (typeof value === "boolean") return value ? Tag.True : Tag.False;

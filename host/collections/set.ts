@@ -1,8 +1,9 @@
-import { EXPECT_ABSENT } from "../../assembly/collections/layout.ts";
+import { EXPECT_ABSENT, Status } from "../../assembly/collections/layout.ts";
 import { HashMap } from "./hash-map.ts";
 import { firstOf, Inspectable } from "./inspect.ts";
 import type { IterableIterator } from "./iterator-types.ts";
 import { checkCallback } from "./options.ts";
+import { isSmallInteger, pack } from "./packed.ts";
 import type { Session } from "./session.ts";
 import * as algebra from "./set-algebra.ts";
 import type { Key, SetLike, SharedSet } from "./types.ts";
@@ -35,6 +36,11 @@ export class HashSet<K extends Key> extends Inspectable implements SharedSet<K> 
 
   tryAdd(key: K): boolean {
     const session = this.#session;
+    if (isSmallInteger(key)) {
+      session.willSet(this.#address, key);
+      const status = session.wasm.addPacked(this.#address, key, pack(undefined));
+      if (status !== Status.Retry) return status === Status.Done;
+    }
     return session.wrote(
       session.passEntry(this.#address, key, undefined).put(this.#address, 0, EXPECT_ABSENT),
     );

@@ -24,6 +24,8 @@ export abstract class Walk<T> implements IterableIterator<T> {
   protected readonly withValues: boolean;
   /** The iteration's number, from its first step on. Keys that were added later are left out. */
   protected began = -1;
+  /** Runs once, when the iteration is over. */
+  protected end: (() => void) | undefined;
   protected readonly keys: (Key | Stamp)[] = [""];
   protected readonly values: unknown[] = [ABSENT];
   /** Inherited, where the engine has it. */
@@ -39,6 +41,10 @@ export abstract class Walk<T> implements IterableIterator<T> {
     this.collection = collection;
     this.withValues = yields !== Yield.Keys;
     this.#yields = yields;
+  }
+
+  protected begin(): number {
+    return this.session.wasm.beginIteration(this.collection);
   }
 
   /** Fills `keys` and `values` with the next batch, and returns its length, which is 0 only at the end. */
@@ -96,16 +102,19 @@ export abstract class Walk<T> implements IterableIterator<T> {
   }
 
   #finish(): false {
+    const { end } = this;
+    this.end = undefined;
     this.#isDone = true;
     this.#length = 0;
     this.key = this.value = undefined;
+    end?.();
     return false;
   }
 
   #advanceSlowly(): boolean {
     for (; !this.#isDone; this.#position++) {
       if (this.#position >= this.#length) {
-        if (this.began < 0) this.began = this.session.wasm.beginIteration(this.collection);
+        if (this.began < 0) this.began = this.begin();
         this.#length = this.fetch();
         this.#position = 0;
         this.#writesAtFetch = activity.writes;

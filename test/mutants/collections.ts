@@ -1,6 +1,7 @@
 import { type Mutant, mutant } from "./mutant.ts";
 
 const MAP = "map/small-values";
+const PACKED = "map/packed";
 const SORTED_MAP = "sorted-map/small-values";
 const INDEX = "collections/hash/hash-index.ts";
 const REBUILD = "collections/hash/rebuild.ts";
@@ -28,6 +29,46 @@ export const COLLECTION_MUTANTS: Mutant[] = [
   mutant("a short value is copied with no check after it", "map/one-key", [
     "collections/reply.ts",
     "return !Smr.neutralized();",
+    "return true;",
+  ]),
+  mutant("a tiny value is copied with no check after it", "map/one-key", [
+    "collections/reply.ts",
+    "header >> 32 > 16 || check.neutralized()",
+    "header >> 32 > 16",
+  ]),
+  mutant("a packed write does not reserve its table", PACKED, [
+    HASH_MAP,
+    "Smr.reserve(table) &&",
+    "!Smr.neutralized() &&",
+  ]),
+  mutant("a packed write leaves its table reserved", PACKED, [
+    HASH_MAP,
+    "Reservations.publish(0, 0, 0);",
+    "",
+  ]),
+  mutant("a packed write goes into a frozen slot", PACKED, [
+    HASH_MAP,
+    "slot & ~FROZEN, changed",
+    "slot, changed | (slot & FROZEN)",
+  ]),
+  mutant("a packed key is deleted whatever has become of its slot", PACKED, [
+    INDEX,
+    "Field.compareExchange<u64>(Leaf.table(), Found.offset, slot, TOMBSTONE)",
+    "(Field.swap<u64>(Leaf.table(), Found.offset, TOMBSTONE) & 0) | slot",
+  ]),
+  mutant("a packed write waits for a rebuild that a dead thread began", PACKED, [
+    INDEX,
+    "if (found & FROZEN) Rebuild.run(index, Found.hash);",
+    "",
+  ]),
+  mutant("a key is packed during an iteration", PACKED, [
+    HASH_MAP,
+    "return !Header.isIterated(map);",
+    "return true;",
+  ]),
+  mutant("a batch of integers is read with no check after it", PACKED, [
+    "collections/hash/many.ts",
+    "return !check.neutralized();",
     "return true;",
   ]),
   mutant("a read lets go of the entry that the host will read", MAP, [

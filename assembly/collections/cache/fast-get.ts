@@ -1,13 +1,13 @@
 // A `get` of a short key and value in one read phase, as fast-paths.ts has for a map.
 
 import { Field } from "../../reclaimers/field";
-import { LoopCheck } from "../../reclaimers/loop-check";
 import { Smr } from "../../reclaimers/smr";
 import { Reservations } from "../../threads/reservations";
 import { Call } from "../call";
 import { Entry, SHORT_KEY_BYTES, State } from "../entry";
-import { HashIndex, UNSURE } from "../hash/hash-index";
-import { Key } from "../key";
+import { Hash } from "../hash/hashes";
+import { Peek, UNSURE } from "../hash/peek";
+import { Slot } from "../hash/table";
 import { KEY, REPLY_TAG, STATE, Tag } from "../layout";
 import { Reply } from "../reply";
 import { Claim } from "./claims";
@@ -21,14 +21,13 @@ import { Policy } from "./policy";
  * whatever is unusual unread and uncounted. It makes no call while it has a reservation, so it needs no probe.
  */
 export function cachePeek(cache: usize, number: f64): f64 {
-  if (CHECKED) Smr.begin();
-  const check = LoopCheck.create();
+  const check = Peek.begin();
   const isNumber = !isNaN(number);
   const bits = reinterpret<u64>(number + 0);
   const bytes: u32 = isNumber ? 8 : Entry.stringBytes(load<u64>(Call.buffer));
   if (bytes > SHORT_KEY_BYTES) return Reply.tag(Tag.Unread);
-  const hash = isNumber ? Key.hashOfNumber(bits) : Key.hashOfString(Call.buffer, bytes);
-  const entry = HashIndex.peek(check, cache, hash, isNumber, bits, Call.buffer, bytes);
+  const hash = isNumber ? Hash.ofNumber(bits) : Hash.ofString(Call.buffer, bytes);
+  const entry = Slot.entry(Peek.key(check, cache, hash, isNumber, bits, Call.buffer, bytes));
   if (entry == UNSURE) return Reply.tag(Tag.Unread);
   if (!entry) {
     Counters.count(cache, Statistic.Misses);

@@ -157,7 +157,7 @@ function tryWrite(cache: usize, hash: u32, expected: u64, ttl: f64, from: f64): 
 
   const change = (isClaim ? 0 : Usage.ofEntry(bytes)) - usageOfFound();
   if (!old) {
-    const status = HashIndex.insert(cache, cache + USAGE, change);
+    const status = HashIndex.insert(cache, u32(Draft.staged()), cache + USAGE, change);
     if (status != Status.Done) return status;
   } else if (!HashIndex.replace(cache, cache + USAGE, change)) {
     return Status.Retry;

@@ -7,15 +7,18 @@ import { Smr } from "../../reclaimers/smr";
 import { Call } from "../call";
 import { Entry, State } from "../entry";
 import { Found, HashIndex, Match } from "../hash/hash-index";
+import { Hash } from "../hash/hashes";
 import { HashScan } from "../hash/scan";
 import { Slot } from "../hash/table";
 import { Trie } from "../hash/trie";
-import { KEY, KeyType, SCRATCH_AREA, STATE } from "../layout";
+import { KEY, SCRATCH_AREA, STATE } from "../layout";
 import { Claim } from "./claims";
 import { USAGE, Usage } from "./header";
 import { CACHE_EXTRA_BYTES, EXPIRES, USES } from "./layout";
 
 const SLOTS_PER_RUN: u32 = SCHEDULED ? 2 : 16;
+/** As many slots as the scratch area holds, less the one that `gather` writes past its last. */
+const MAX_GATHERED: u32 = 255;
 /** The copies lie in the scratch area, above what `gather` and a rebuild use of it. Each is an entry's extra bytes and its slot. */
 const COPIES: usize = SCRATCH_AREA + 512;
 const SLOT: usize = CACHE_EXTRA_BYTES;
@@ -35,7 +38,7 @@ export class Extra {
   /** For an entry of any key, in a read phase. False means mail. */
   static read(entry: usize, hash: u32): bool {
     let keyBytes: u32 = 8;
-    if ((hash & 3) != KeyType.Number) {
+    if (Hash.isOfString(hash)) {
       keyBytes = Entry.withStamp(Entry.stringBytes(Field.load<u64>(entry, KEY)));
       if (Smr.neutralized()) return false;
     }
@@ -84,7 +87,7 @@ export class Survey {
     while (true) {
       Trie.descend(cache, first);
       Survey.end = HashScan.endOfRun(first, slots);
-      const count = HashScan.gather(first, u32(Survey.end - 1));
+      const count = HashScan.gather(first, u32(Survey.end - 1), Call.buffer + SCRATCH_AREA, MAX_GATHERED);
       if (count >= 0 && count <= MAX_SURVEYED && copyExtras(cache, count)) return count;
       // Shorter after mail too, so that a survey gets on however often mail comes.
       slots >>= 1;

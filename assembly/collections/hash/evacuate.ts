@@ -8,6 +8,7 @@ import { Entry, State } from "../entry";
 import { Garbage } from "../garbage";
 import { STATE } from "../layout";
 import { Found, HashIndex, Match } from "./hash-index";
+import { Packed } from "./packed";
 import { Rebuild, Room } from "./rebuild";
 import { FIRST_SLOT, Slot, Table } from "./table";
 import { HASHES, Leaf, Trie } from "./trie";
@@ -31,7 +32,7 @@ function moveTable(index: usize, hash: u32): void {
     Rebuild.run(index, hash, Room.Same);
 }
 
-/** Calls `Visitor` with each slot that it wants, and each table. A rebuild meanwhile can make it skip or repeat some. */
+/** Calls `Visitor` with each entry that it wants, and each table. A rebuild meanwhile can make it skip or repeat some. */
 export function visitSlots<Visitor>(index: usize): void {
   const visitor = changetype<Visitor>(0);
   let offset = FIRST_SLOT;
@@ -43,7 +44,7 @@ export function visitSlots<Visitor>(index: usize): void {
     let next = offset;
     for (; next < Table.end(link) && !slot; next += 8) {
       const found = Field.load<u64>(usize(link), next);
-      if (visitor.wants(Slot.entry(found)) && Slot.hash(found)) slot = found;
+      if (visitor.wants(Slot.entry(found)) && Slot.hash(found) && !Packed.is(found)) slot = found;
     }
     if (Smr.neutralized()) continue;
     offset = slot ? next : FIRST_SLOT;

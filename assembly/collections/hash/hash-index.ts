@@ -2,26 +2,26 @@
 //
 // A key is added by the CAS on an empty slot. Every other write takes effect at one CAS on its entry's state, so it
 // does not matter which table the entry is in by then. A state of deleted or moved leaves the slot out of date.
-// Whoever meets such an entry mends the slot, and the thread whose CAS does that retires the entry.
+// Whoever meets such an entry mends the slot, and the thread whose CAS does that retires the entry. A packed key has
+// no entry. Its writes take effect at a CAS on its slot, so one that finds the slot frozen first finishes the rebuild.
 
 import { Checker } from "../../reclaimers/checker";
 import { Field } from "../../reclaimers/field";
-import { LoopCheck } from "../../reclaimers/loop-check";
 import { Smr } from "../../reclaimers/smr";
 import { Draft } from "../draft";
 import { DELETED, Entry, SHORT_KEY_BYTES, State } from "../entry";
 import { Garbage } from "../garbage";
 import { Key } from "../key";
-import { KEY, ROOT, STATE, Status } from "../layout";
+import { KEY, STATE, Status } from "../layout";
+import { Packed } from "./packed";
 import { Rebuild } from "./rebuild";
 import { COUNTS, EMPTY, FIRST_SLOT, FROZEN, Slot, Table, TOMBSTONE } from "./table";
-import { LEVEL_BITS, Leaf, Trie } from "./trie";
-
-/** What `peek` returns when only a full search can tell. */
-export const UNSURE: usize = 1;
+import { Leaf, Trie } from "./trie";
 
 /** A rebuild that found no memory is tried again on one write in this many. */
 const WRITES_PER_TRY: u32 = SCHEDULED ? 1 : 16;
+
+const ONE_TOMBSTONE: u64 = u64(1) << 32;
 
 /** Which of the entries with the hash a search wants. */
 export enum Match {
@@ -40,10 +40,11 @@ export enum Match {
 /** What the last search found in `Leaf`'s table. */
 export class Found {
   static hash: u32 = 0;
-  /** The entry's slot; without an entry, the empty slot for it, or 0 if the table has none. */
+  /** The key's slot; if it is absent, the empty slot for it, or 0 if the table has none. */
   static offset: u32 = 0;
+  /** 0 if the key is absent or packed. */
   static entry: usize = 0;
-  /** `DELETED` without an entry. */
+  /** `DELETED` if the key is absent. */
   static state: u64 = 0;
 }
 
@@ -65,21 +66,26 @@ function mend(index: usize, state: u64): bool {
   }
   if (found != slot) return true;
   if (CHECKED) Checker.matched(Found.entry);
-  const counts = state == DELETED ? atomic.add<u64>(table + COUNTS, u64(1) << 32) : 0;
+  const counts = state == DELETED ? atomic.add<u64>(table + COUNTS, ONE_TOMBSTONE) : 0;
   Garbage.retire(Found.entry);
-  if (state != DELETED) return true;
-  const entries = u32(max<i32>(0, i32(counts) - i32(counts >> 32) - 1));
-  const isDue = entries < WRITES_PER_TRY || entries % WRITES_PER_TRY == 0;
-  if (isDue && Table.isSparse(entries, Table.capacity(Leaf.link))) Rebuild.run(index, Found.hash);
+  if (state == DELETED) shrinkIfSparse(index, counts);
   return true;
 }
 
-/** Adds the staged entry where the leaf has no table. */
-function plant(index: usize, entry: usize, counter: usize, change: i64): Status {
+/** `counts` are the table's from before its latest tombstone. */
+function shrinkIfSparse(index: usize, counts: u64): void {
+  const entries = u32(max<i32>(0, i32(counts) - i32(counts >> 32) - 1));
+  const isDue = entries < WRITES_PER_TRY || entries % WRITES_PER_TRY == 0;
+  if (isDue && Table.isSparse(entries, Table.capacity(Leaf.link))) Rebuild.run(index, Found.hash);
+}
+
+/** Adds a key where the leaf has no table. */
+function plant(index: usize, content: u32, counter: usize, change: i64): Status {
   const link = Table.create(Table.capacityFor(1));
   if (!link) return Status.Full;
   store<u64>(usize(link) + COUNTS, 1);
-  store<u64>(usize(link) + Table.home(link, Found.hash << Leaf.shift), Slot.of(Found.hash, entry));
+  store<u64>(usize(link) + Table.home(link, Found.hash << Leaf.shift), Slot.of(Found.hash, content));
+  const entry = Draft.staged();
   const entered = Trie.enter();
   Draft.beforeCas();
   if (entered && Field.cas<u64>(Leaf.holder, Leaf.offset, 0, link)) {
@@ -94,49 +100,6 @@ function plant(index: usize, entry: usize, counter: usize, change: i64): Status 
 }
 
 export class HashIndex {
-  /**
-   * A whole read phase that calls nothing and stores nothing, for a short key at `at` or the number `bits`. It
-   * returns the key's entry, which a check must follow; or 0 if there is none; or UNSURE after mail.
-   */
-  @inline static peek(
-    check: LoopCheck,
-    index: usize,
-    hash: u32,
-    isNumber: bool,
-    bits: u64,
-    at: usize,
-    bytes: u32,
-  ): usize {
-    let link = Field.load<u64>(index, ROOT);
-    let rest = hash;
-    while (true) {
-      if (check.neutralized()) return UNSURE;
-      if (CHECKED) Checker.reached(usize(link));
-      if (Table.capacity(link)) break;
-      if (!link) return 0;
-      link = Field.load<u64>(usize(link), Trie.offsetFor(rest));
-      rest <<= LEVEL_BITS;
-    }
-    const home = Table.home(link, rest);
-    const start = Table.guess(link, home, hash);
-    let offset = start;
-    do {
-      const slot = Field.load<u64>(usize(link), offset);
-      if (Slot.hash(slot) == hash) {
-        if (check.neutralized()) return UNSURE;
-        const entry = Slot.entry(slot);
-        if (CHECKED) Checker.reached(entry);
-        if (isNumber ? Field.load<u64>(entry, KEY) == bits : Key.equalsShort(check, entry, at, bytes))
-          return entry;
-      } else if (Slot.isEmpty(slot)) {
-        break;
-      }
-      offset = Table.after(offset, Table.end(link));
-    } while (offset != start);
-    // Only a probe from the home shows that the key is absent.
-    return check.neutralized() || start != home ? UNSURE : 0;
-  }
-
   /** A read phase, which sets `Leaf` and `Found` and returns the entry or 0. */
   static find(index: usize, hash: u32, match: Match = Match.Key, stamp: u64 = 0): usize {
     Found.hash = hash;
@@ -155,6 +118,12 @@ export class HashIndex {
         }
         if (Slot.hash(slot) != hash) continue;
         if (Smr.neutralized()) break;
+        if (Packed.is(slot)) {
+          Found.offset = offset;
+          Found.entry = 0;
+          Found.state = Packed.state(slot);
+          return 0;
+        }
         const entry = Slot.entry(slot);
         if (CHECKED) Checker.reached(entry);
         const matches =
@@ -187,16 +156,16 @@ export class HashIndex {
   }
 
   /**
-   * Adds the staged entry, for which the last search found nothing, and then adds `change` to the i64 at `counter`.
-   * Like `retarget`, it ends the write phase.
+   * Adds the key that the last search did not find, and then adds `change` to the i64 at `counter`. `content` is the
+   * staged entry, or a packed value. Like `retarget`, it ends the write phase.
    */
-  static insert(index: usize, counter: usize, change: i64): Status {
+  static insert(index: usize, content: u32, counter: usize, change: i64): Status {
     const entry = Draft.staged();
     const table = Leaf.table();
-    if (!table) return plant(index, entry, counter, change);
+    if (!table) return plant(index, content, counter, change);
     if (!Found.offset) return Rebuild.run(index, Found.hash) ? Status.Retry : Status.Full;
     Draft.beforeCas();
-    if (!Field.cas<u64>(table, Found.offset, EMPTY, Slot.of(Found.hash, entry))) {
+    if (!Field.cas<u64>(table, Found.offset, EMPTY, Slot.of(Found.hash, content))) {
       Draft.afterFailedCas(entry);
       return Status.Retry;
     }
@@ -231,6 +200,31 @@ export class HashIndex {
     if (change) atomic.add<i64>(counter, change);
     if (!mend(index, state)) HashIndex.find(index, Found.hash, Match.Nothing);
     return true;
+  }
+
+  /** Puts the staged entry or a packed value in place of the packed value `old`, unless that has changed since the search. */
+  static replacePacked(index: usize, old: u32, content: u32): bool {
+    const entry = Draft.staged();
+    const slot = Slot.of(Found.hash, old);
+    Draft.beforeCas();
+    const found = Field.compareExchange<u64>(Leaf.table(), Found.offset, slot, Slot.of(Found.hash, content));
+    if (found == slot) return true;
+    Draft.afterFailedCas(entry);
+    if (found & FROZEN) Rebuild.run(index, Found.hash);
+    return false;
+  }
+
+  /** Removes the found key, unless its packed value is no longer `old`. */
+  static removePacked(index: usize, old: u32, counter: usize): bool {
+    const slot = Slot.of(Found.hash, old);
+    const found = Field.compareExchange<u64>(Leaf.table(), Found.offset, slot, TOMBSTONE);
+    if (found == slot) {
+      atomic.add<i64>(counter, -1);
+      shrinkIfSparse(index, atomic.add<u64>(Leaf.table() + COUNTS, ONE_TOMBSTONE));
+    } else if (found & FROZEN) {
+      Rebuild.run(index, Found.hash);
+    }
+    return found == slot;
   }
 
   /** Whether the last search found a table with no slot for its key, but tombstones that a rebuild would free. */

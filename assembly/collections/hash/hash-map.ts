@@ -2,6 +2,7 @@
 
 import { Field } from "../../reclaimers/field";
 import { Smr } from "../../reclaimers/smr";
+import { Reservations } from "../../threads/reservations";
 import { Draft } from "../draft";
 import { DELETED, State } from "../entry";
 import { Garbage } from "../garbage";
@@ -9,11 +10,24 @@ import { Header } from "../header";
 import { Key } from "../key";
 import { STATE, Status } from "../layout";
 import { Found, HashIndex } from "./hash-index";
+import { Hash } from "./hashes";
+import { Packed } from "./packed";
+import { UNSURE } from "./peek";
+import { FROZEN, Slot } from "./table";
+import { Leaf } from "./trie";
 
 export class HashMap {
   /** The key's entry, or 0, as a read phase. `Found.state` is its state. */
   @inline static find(map: usize): usize {
     return HashIndex.find(map, Key.hash());
+  }
+
+  /**
+   * A slot has no room for a birth, by which an iteration would know to leave the key out. Ask after the search that
+   * found the key absent: an iteration that has given the key began before that search, and so is seen.
+   */
+  @inline static mayPackNewKey(map: usize): bool {
+    return !Header.isIterated(map);
   }
 
   /** Writes the draft over what the last search found. */
@@ -24,25 +38,39 @@ export class HashMap {
       return written ? Status.Done : Status.Retry;
     }
     if (!HashIndex.reserve()) return Status.Retry;
-    if (!Draft.entry(map)) return Status.Full;
+    const isNew = Found.state == DELETED;
+    const mayPack = !old && Hash.isOfInteger(Found.hash) && (!isNew || HashMap.mayPackNewKey(map));
+    const packed = mayPack ? Packed.of(Draft.state) : 0;
+    if (packed) Draft.discard();
+    const content = packed || u32(Draft.entry(map));
+    if (!content) return Status.Full;
+    if (isNew) {
+      if (!packed) Draft.beNew(map);
+      return HashIndex.insert(map, content, Header.counter(map), 1);
+    }
     if (!old) {
-      Draft.beNew(map);
-      return HashIndex.insert(map, Header.counter(map), 1);
+      if (!packed) Draft.succeedPacked();
+      return HashIndex.replacePacked(map, Packed.of(Found.state), content) ? Status.Done : Status.Retry;
     }
     Draft.succeed(old);
     return HashIndex.replace(map, 0, 0) ? Status.Done : Status.Retry;
   }
 
-  /** Removes the entry that the last search found. False means: search again. */
+  /** Removes the key that the last search found. False means: search again. */
   @inline static remove(map: usize): bool {
-    return HashIndex.reserve() && HashIndex.remove(map, Header.counter(map), -1);
+    if (!HashIndex.reserve()) return false;
+    const counter = Header.counter(map);
+    return Found.entry
+      ? HashIndex.remove(map, counter, -1)
+      : HashIndex.removePacked(map, Packed.of(Found.state), counter);
   }
 
   /**
-   * Stores `number` in an entry that `peek` returned, or adds it. Returns the new state, or `DELETED` if the entry
-   * has no number or mail came. It makes no call, so it needs no probe of the stack.
+   * Stores `number` in an entry that `Peek` found, or adds it. Returns the new state, or `DELETED` if there is
+   * no entry, it has no number or mail came. It makes no call, so it needs no probe of the stack.
    */
   @inline static changeInPlace(entry: usize, number: f64, adds: bool): u64 {
+    if (entry <= UNSURE) return DELETED;
     let state = Field.load<u64>(entry, STATE);
     if (!State.isNumber(state) || !Garbage.reserveSmall(entry)) return DELETED;
     do {
@@ -55,5 +83,16 @@ export class HashMap {
       state = found;
     } while (State.isNumber(state));
     return DELETED;
+  }
+
+  /** Changes the packed value in a slot that `Peek` has located, with one try. It makes no call either. */
+  @inline static changePacked(slot: u64, packed: u32): bool {
+    const table = Leaf.table();
+    const changed = Slot.of(Slot.hash(slot), packed);
+    const isChanged = Smr.reserve(table) && Field.cas<u64>(table, Found.offset, slot & ~FROZEN, changed);
+    // A table is too large to stay reserved while its thread idles.
+    Reservations.publish(0, 0, 0);
+    Smr.end();
+    return isChanged;
   }
 }

@@ -2,6 +2,7 @@
 // first touch every key's slot and then every entry, so that the processor has many misses under way at once.
 
 import { Shared } from "../../memory/shared";
+import { Checker } from "../../reclaimers/checker";
 import { Field } from "../../reclaimers/field";
 import { LoopCheck } from "../../reclaimers/loop-check";
 import { Smr } from "../../reclaimers/smr";
@@ -9,10 +10,12 @@ import { Batch } from "../batch";
 import { Call } from "../call";
 import { Entry, State } from "../entry";
 import { Key } from "../key";
-import { KEY, KeyType, SCRATCH_AREA, STATE, Tag } from "../layout";
-import { HashIndex, UNSURE } from "./hash-index";
+import { KEY, KeyType, MANY_INTEGERS, NO_SMALL_INTEGER, ROOT, SCRATCH_AREA, STATE, Tag } from "../layout";
+import { Hash } from "./hashes";
+import { Packed } from "./packed";
+import { Peek, UNSURE } from "./peek";
 import { FIRST_SLOT, Slot, Table } from "./table";
-import { Leaf, Trie } from "./trie";
+import { LEVEL_BITS, Leaf, Trie } from "./trie";
 
 /** The host writes each key after a word with its type. */
 const TYPE_BYTES: u32 = 8;
@@ -49,7 +52,7 @@ function prefetch(map: usize, count: u32): void {
     let entry: usize = 0;
     for (let offset: u32 = 0; offset < 32; offset += 8) {
       const slot = Shared.load<u64>(wanted.address + offset);
-      entry = select<usize>(Slot.entry(slot), entry, Slot.hash(slot) == wanted.hash);
+      entry = select<usize>(Slot.entry(slot), entry, Slot.hash(slot) == wanted.hash && !Packed.is(slot));
     }
     wanted.address = min<usize>(entry, lastWord - u32(KEY));
   }
@@ -60,9 +63,9 @@ function prefetch(map: usize, count: u32): void {
 }
 
 function describe(map: usize, wanted: Wanted, item: usize): usize {
-  const isNumber = (wanted.hash & 3) == KeyType.Number;
+  const isNumber = !Hash.isOfString(wanted.hash);
   Smr.beginRead();
-  const entry = HashIndex.peek(
+  const slot = Peek.key(
     LoopCheck.create(),
     map,
     wanted.hash,
@@ -71,6 +74,8 @@ function describe(map: usize, wanted: Wanted, item: usize): usize {
     wanted.at,
     wanted.bytes,
   );
+  if (Packed.is(slot)) return Batch.value(item, KeyType.None, 0, 0, Packed.state(slot), 0);
+  const entry = Slot.entry(slot);
   if (entry <= UNSURE) return entry ? 0 : Batch.tag(item, KeyType.None, 0, Tag.Absent);
   const state = Field.load<u64>(entry, STATE);
   if (Smr.neutralized() || State.isFinal(state)) return 0;
@@ -86,7 +91,7 @@ export function readMany(map: usize, count: u32): u32 {
     if (isNumber) store<u64>(at, Key.bitsOf(load<f64>(at)));
     wanted.at = at;
     wanted.bytes = isNumber ? 8 : Entry.stringBytes(load<u64>(at));
-    wanted.hash = isNumber ? Key.hashOfNumber(load<u64>(at)) : Key.hashOfString(at, wanted.bytes);
+    wanted.hash = isNumber ? Hash.ofNumber(load<u64>(at)) : Hash.ofString(at, wanted.bytes);
     at += wanted.bytes;
   }
   prefetch(map, count);
@@ -95,4 +100,40 @@ export function readMany(map: usize, count: u32): u32 {
   for (; position < count && item <= Batch.limit(); position++)
     item = describe(map, Wanted.at(position), item) || Batch.tag(item, KeyType.None, 0, Tag.Unread);
   return position;
+}
+
+/**
+ * Replaces each of the first `count` i32s at `MANY_INTEGERS`, which are small integers, by its packed integer or else
+ * by `NO_SMALL_INTEGER`. It is one read phase, and gives up on all if mail comes.
+ */
+export function readIntegers(map: usize, count: u32): bool {
+  const check = Peek.begin();
+  const keys = Call.buffer + MANY_INTEGERS;
+  const leaves = Call.buffer + SCRATCH_AREA;
+  for (let position: u32 = 0; position < count; position++) {
+    const hash = Hash.ofInteger(load<i32>(keys + (position << 2)));
+    let link = Field.load<u64>(map, ROOT);
+    let rest = hash;
+    while (true) {
+      if (check.neutralized() || !link) return false;
+      if (CHECKED) Checker.reached(usize(link));
+      if (Table.capacity(link)) break;
+      link = Field.load<u64>(usize(link), Trie.offsetFor(rest));
+      rest <<= LEVEL_BITS;
+    }
+    const leaf = leaves + (position << 4);
+    store<u64>(leaf, link);
+    store<u32>(leaf, Table.home(link, rest), 8);
+    store<u32>(leaf, hash, 12);
+  }
+  const end = leaves + (count << 4);
+  for (let leaf = leaves; leaf < end; leaf += 16) Field.load<u64>(load<usize>(leaf), load<u32>(leaf, 8));
+  for (let leaf = leaves, at = keys; leaf < end; leaf += 16, at += 4) {
+    const link = load<u64>(leaf);
+    const hash = load<u32>(leaf, 12);
+    const slot = Field.load<u64>(usize(link), Table.guess(link, load<u32>(leaf, 8), hash));
+    const isFound = u32(Slot.hash(slot) == hash) & u32(Packed.hasInteger(slot));
+    store<i32>(at, select<i32>(Packed.integer(slot), NO_SMALL_INTEGER, isFound));
+  }
+  return !check.neutralized();
 }

@@ -6,7 +6,7 @@ import { latin1Slice, latin1Write, type Memory, malformed, type Output } from ".
 
 /** Up to these lengths a loop beats a call into the engine. */
 export const SHORT_WRITE = 24;
-const TINY_READ = 16;
+export const TINY_READ = 16;
 const SHORT_READ = 64;
 const SHORT_SCAN = 512;
 /** Engines limit the number of arguments. */
@@ -70,13 +70,11 @@ export function appendText(output: Output, text: string): number {
   return UTF16;
 }
 
-/** Engines make a call with its arguments written out much faster than one that spreads an array. */
+/** Latin-1 text from little-endian words. Engines make a call with its arguments written out much faster than one that spreads an array. */
 // biome-ignore format: a table
-function readTiny(data: DataView, at: number, length: number): string {
-  const word0 = data.getInt32(at, true), word1 = data.getInt32(at + 4, true);
+export function tinyText(word0: number, word1: number, word2: number, word3: number, length: number): string {
   const a = word0 & 0xff, b = (word0 >> 8) & 0xff, c = (word0 >> 16) & 0xff, d = word0 >>> 24;
   const e = word1 & 0xff, f = (word1 >> 8) & 0xff, g = (word1 >> 16) & 0xff, h = word1 >>> 24;
-  const word2 = data.getInt32(at + 8, true), word3 = data.getInt32(at + 12, true);
   const i = word2 & 0xff, j = (word2 >> 8) & 0xff, k = (word2 >> 16) & 0xff, l = word2 >>> 24;
   const m = word3 & 0xff, n = (word3 >> 8) & 0xff, o = (word3 >> 16) & 0xff, p = word3 >>> 24;
   switch (length) {
@@ -98,6 +96,16 @@ function readTiny(data: DataView, at: number, length: number): string {
     case 15: return fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o);
     default: return fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p);
   }
+}
+
+function readTiny(data: DataView, at: number, length: number): string {
+  return tinyText(
+    data.getInt32(at, true),
+    data.getInt32(at + 4, true),
+    data.getInt32(at + 8, true),
+    data.getInt32(at + 12, true),
+    length,
+  );
 }
 
 function fromUnits(units: Uint8Array | Uint16Array): string {

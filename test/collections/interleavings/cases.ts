@@ -72,4 +72,13 @@ const FOCUSED_CASES = (
     collectionScenario(module, "small-values", (tools) => mapScript(kind, tools, focus)),
 }));
 
-export const COLLECTION_CASES = [...GENERAL_CASES, ...FOCUSED_CASES];
+const PACKED_CASES = (["small-values", "nearly-full"] as const).map((heap) => ({
+  name: heap === "small-values" ? "map/packed" : `map/packed-${heap}`,
+  job: JOB,
+  share: 1,
+  events: ["deaths", "packed", "two levels", "emptied index", ...MAP_EVENTS],
+  scenario: (module: WebAssembly.Module) =>
+    collectionScenario(module, heap, (tools) => mapScript(Kind.Map, tools, "packed")),
+}));
+
+export const COLLECTION_CASES = [...GENERAL_CASES, ...FOCUSED_CASES, ...PACKED_CASES];

@@ -12,6 +12,8 @@ import {
   EXPECT_ANYTHING,
   KeyType,
   Kind,
+  MANY_INTEGERS,
+  NO_SMALL_INTEGER,
   REPLY_AT,
   REPLY_CURSOR,
   REPLY_HELD,
@@ -27,8 +29,9 @@ import type { Random } from "../../../host/check/random.ts";
 import type { Member } from "../../../host/check/scenario.ts";
 import { call, type Steps } from "../../../host/check/scheduler.ts";
 import { ABSENT as PASSED_OVER, readBatch, UNREAD } from "../../../host/collections/batch.ts";
-import { readStringKey, writeStringKey } from "../../../host/collections/keys.ts";
+import { getByString, readStringKey, writeStringKey } from "../../../host/collections/keys.ts";
 import type { CollectionsModule } from "../../../host/collections/module.ts";
+import { isSmallInteger, pack } from "../../../host/collections/packed.ts";
 import type { Key } from "../../../host/collections/types.ts";
 import { Views } from "../../../host/collections/views.ts";
 
@@ -192,12 +195,34 @@ export class Driver {
       return Number.isNaN(entry?.id) ? yield* this.read(wasm, () => wasm.cacheGet(collection)) : entry;
     }
     if (kind === Kind.Map) {
-      const peek = () =>
-        typeof key === "number" ? wasm.getByNumber(collection, key) : wasm.getByString(collection);
-      const entry = yield* this.read(wasm, peek);
+      const entry = yield* this.read(wasm, () => this.#peek(wasm, key));
       if (!Number.isNaN(entry?.id)) return entry;
     }
     return yield* this.read(wasm, () => wasm.get(collection));
+  }
+
+  #peek(wasm: Wasm, key: Key): number {
+    const { collection, views } = this;
+    if (isSmallInteger(key)) wasm.getByInteger(collection, key);
+    else if (typeof key === "number") wasm.getByNumber(collection, key);
+    // Half of the strings go as for `has`, and half as for `get`.
+    else if (Number(key.at(-1)) % 8 < 4) wasm.getByString(collection);
+    else getByString(wasm, views.words.subarray(wasm.buffer() / 4), collection, key);
+    const isNumber = this.word(wasm, REPLY_TAG) === Tag.Number;
+    return isNumber ? views.doubles[(wasm.buffer() + REPLY_STATE) / 8] : Number.NaN;
+  }
+
+  #mayPack(key: Key | undefined): key is number {
+    return this.kind === Kind.Map && isSmallInteger(key);
+  }
+
+  *#putPacked(wasm: Wasm, key: number, packed: number, replaces: boolean): Steps<Status> {
+    const { collection } = this;
+    let status = replaces ? yield* call(() => wasm.replacePacked(collection, key, packed)) : Status.Mismatch;
+    if (status === Status.Mismatch) status = yield* call(() => wasm.addPacked(collection, key, packed));
+    this.#checkReservations(wasm);
+    if (status === Status.Done) this.note("packed");
+    return replaces && status === Status.Mismatch ? Status.Retry : status;
   }
 
   shift(wasm: Wasm): Steps<Entry | undefined> {
@@ -205,9 +230,13 @@ export class Driver {
   }
 
   /** `condition` is the state that a map expects, a queue's capacity, or the time at which a cache's entry expires. */
-  put(wasm: Wasm, key: Key | undefined, value: Value, condition: State | number): Steps<Status> {
+  *put(wasm: Wasm, key: Key | undefined, value: Value, condition: State | number): Steps<Status> {
     const { collection, kind } = this;
-    return this.write(wasm, key, value, () => {
+    if (this.#mayPack(key) && !value.bytes && (condition === ANYTHING || condition === ABSENT)) {
+      const status = yield* this.#putPacked(wasm, key, pack(value.id), condition === ANYTHING);
+      if (status !== Status.Retry) return status;
+    }
+    return yield* this.write(wasm, key, value, () => {
       if (kind === Kind.Queue) return this.#push(wasm, value, condition as number);
       if (typeof condition === "number") return wasm.cachePut(collection, ...ANYTHING, condition, 0);
       if (kind !== Kind.Map || condition !== ANYTHING || value.bytes)
@@ -229,6 +258,13 @@ export class Driver {
   /** The sum, or else the status that says why there is none. */
   *increment(wasm: Wasm, key: Key, by: number): Steps<{ sum: number; status: Status }> {
     const { collection, kind } = this;
+    const packedSum = this.#mayPack(key)
+      ? yield* call(() => wasm.incrementPacked(collection, key, by))
+      : Number.NaN;
+    if (!Number.isNaN(packedSum)) {
+      this.#checkReservations(wasm);
+      return { sum: packedSum, status: Status.Done };
+    }
     this.passKey(wasm, key);
     const sum = yield* call(() => {
       if (kind !== Kind.Map) return wasm.increment(collection, by);
@@ -247,7 +283,9 @@ export class Driver {
     const removed = yield* call(() =>
       kind === Kind.Cache
         ? wasm.cacheRemove(collection, ...expected)
-        : wasm.remove(collection, ...expected, Number(key === undefined)),
+        : this.#mayPack(key) && expected === ANYTHING
+          ? wasm.removeInteger(collection, key)
+          : wasm.remove(collection, ...expected, Number(key === undefined)),
     );
     this.#checkReservations(wasm);
     return removed !== 0;
@@ -261,6 +299,14 @@ export class Driver {
   /** Keys that are short, in one batch. The value of one that is left unread is NaN. */
   *getMany(wasm: Wasm, keys: Key[]): Steps<number[]> {
     const { words, doubles } = this.views;
+    if (keys.every((key) => this.#mayPack(key))) {
+      const first = (wasm.buffer() + MANY_INTEGERS) / 4;
+      words.set(keys, first);
+      if (yield* call(() => wasm.readIntegers(this.collection, keys.length)))
+        return keys.map((_, index) =>
+          words[first + index] === NO_SMALL_INTEGER ? Number.NaN : words[first + index],
+        );
+    }
     let at = wasm.buffer() / 4;
     for (const key of keys) {
       words[at] = typeof key === "number" ? KeyType.Number : KeyType.String;

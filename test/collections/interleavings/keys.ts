@@ -2,12 +2,12 @@ import type { Random } from "../../../host/check/random.ts";
 import type { Key } from "../../../host/collections/types.ts";
 import type { Driver, Wasm } from "./driver.ts";
 
-/** Enough for a few dozen pairs with one 30-bit hash. */
-const CANDIDATES = 250_000;
+/** Enough for a dozen pairs with one 30-bit hash. */
+const CANDIDATES = 320_000;
 
-/** Numbers, and strings of both widths with one prefix. The wide ones count as long under test. */
+/** Small integers, other numbers, and strings of both widths with one prefix. The wide ones count as long under test. */
 function keyNumber(index: number): Key {
-  return [index, index, `samestart${index % 99_991}`, `samestarté${index}`][index % 4];
+  return [index, index + 0.5, `samestart${index % 99_991}`, `samestarté${index}`][index % 4];
 }
 
 let collisions: Key[][] | undefined;

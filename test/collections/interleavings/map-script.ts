@@ -17,6 +17,9 @@ interface Call extends Input {
   missed?: boolean;
 }
 
+/** Above the keys that the model knows. An iteration adds one such key after it has begun. */
+const FIRST_LATE_KEY = 1e6;
+
 /** These take a key to begin at. */
 const SCANS = ["from", "below"];
 
@@ -81,7 +84,7 @@ const SORTED_MIXES = [
 ];
 
 /** Narrows the schedules to a kind of race that the general ones seldom reach. */
-export type Focus = "one-key" | "ebb-and-flow";
+export type Focus = "one-key" | "ebb-and-flow" | "packed";
 
 export function mapScript(
   kind: Kind,
@@ -90,18 +93,27 @@ export function mapScript(
 ): Script<number, Call> {
   const sorted = kind === Kind.SortedMap;
   // With many keys the index gains levels while the threads run, or begins full and loses them.
-  const growing = !focus && random.oneIn(2);
+  const packs = focus === "packed";
+  const isNarrow = focus !== undefined && !packs;
+  const growing = !isNarrow && random.oneIn(2);
   const shrinking = growing && random.oneIn(2);
   // In a duel every thread removes and puts back the same few keys, so records are freed under those who use them.
-  const duel = focus !== undefined || (!growing && random.oneIn(2));
+  const duel = isNarrow || (!growing && random.oneIn(2));
   const keyCount = growing ? random.between(8, 20) : random.between(1, duel ? 3 : 6);
-  const keys = drawKeys(focus === "one-key" ? 1 : focus ? random.between(4, 6) : keyCount);
+  const firstInteger = random.between(-1000, 1000);
+  const keys = packs
+    ? Array.from({ length: keyCount }, (_, index) => firstInteger + index)
+    : drawKeys(focus === "one-key" ? 1 : focus ? random.between(4, 6) : keyCount);
+  let lastNumber = 0;
+  let lastLateKey = FIRST_LATE_KEY;
   const lastEnd = new Map<Wasm, Entry | undefined>();
   const lastSeen = new Map<Wasm, Map<Key, Entry | undefined>>();
 
   const make = (call: string, key = random.pick(keys)): Call => {
     if (["walk", "many", "first", "last"].includes(call)) return { call };
-    return ["set", "add", "swap"].includes(call) ? { call, key, value: value(true) } : { call, key };
+    if (!["set", "add", "swap"].includes(call)) return { call, key };
+    if (!packs) return { call, key, value: value(true) };
+    return { call, key, value: random.oneIn(12) ? value() : { id: -1000 * ++lastNumber, bytes: 0 } };
   };
 
   /** The index has had levels, and is left with so few keys that the threads empty it and fill it again. */
@@ -141,7 +153,15 @@ export function mapScript(
   function* walk(wasm: Wasm, { call: name, key: from }: Call): Steps<[Key, number][]> {
     const began = yield* call(() => wasm.beginIteration(driver.collection));
     const seek = { from: Seek.AtOrAfterKey, below: Seek.BeforeKey }[name];
-    const entries = yield* driver.all(wasm, began, random.between(1, 3), seek, from);
+    const lateKey = packs && random.oneIn(2) ? ++lastLateKey : undefined;
+    if (lateKey) yield* driver.put(wasm, lateKey, { id: -1, bytes: 0 }, ABSENT);
+    const all = yield* driver.all(wasm, began, random.between(1, 3), seek, from);
+    yield* call(() => wasm.endIteration(driver.collection));
+    assert.ok(
+      !all.some(({ key }) => key === lateKey),
+      "not linearizable: an iteration gave a key that was added after it began",
+    );
+    const entries = all.filter(({ key }) => !packs || (key as number) < FIRST_LATE_KEY);
     const ahead = keys.filter(
       (key) => from === undefined || compareKeys(key, from) >= 0 === (name === "from"),
     );
