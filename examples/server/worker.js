@@ -57,6 +57,9 @@ const server = createServer(async (request, response) => {
   response.writeHead(status, { "content-type": "application/json", "x-thread": threadId, ...headers });
   response.end(JSON.stringify(body));
 });
+// Node aborts the process if a socket feeds its HTTP parser directly while the worker is being terminated.
+// With a listener, the bytes go through JavaScript, which has stopped by then.
+server.on("connection", (socket) => socket.on("data", () => {}));
 server.listen(0, "127.0.0.1", () => {
   parentPort.postMessage(server.address().port);
   parentPort.once("message", () => {
