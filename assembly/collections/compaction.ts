@@ -10,6 +10,7 @@ import { History } from "./cache/history";
 import { Call } from "./call";
 import { evacuateHashIndex, visitSlots } from "./hash/evacuate";
 import { Found, HashIndex, Match } from "./hash/hash-index";
+import { Rebuild } from "./hash/rebuild";
 import { Slot } from "./hash/table";
 import { Header } from "./header";
 import { CEILINGS_AREA, Kind, REGISTRY } from "./layout";
@@ -74,6 +75,7 @@ export class Compaction {
     if (registry) visitSlots<EachCollection>(registry);
     else evacuate(collection);
     Call.end();
+    Rebuild.evacuateSpare();
     tidy();
   }
 

@@ -86,7 +86,7 @@ export function makeRoom(collection: usize, attempt: u32): bool {
 
 /** For a value that is too large for the buffer: allocates its entry, and says in REPLY_AT where the host is to write it. */
 export function stage(collection: usize): Status {
-  Stack.probe();
+  Stack.probeForTwoCalls();
   Key.read();
   Draft.read();
   // Or the memory would grow to its limit, for good, in search of what it cannot hold.

@@ -27,10 +27,11 @@ type Spill64<Inner> = Spill16<Spill16<Spill16<Spill16<Inner>>>>;
 
 const LEAF: usize = 0;
 const PROBE: usize = 1;
+const DEEP_PROBE: usize = 2;
 
 /** Its frame takes 2 KiB. The second call is there because an engine may check the stack before it makes a frame. */
 function deepFrame(mode: usize): void {
-  if (mode == PROBE) deepFrame(LEAF);
+  if (mode - PROBE <= DEEP_PROBE - PROBE) deepFrame(mode - 1);
   else if (mode != LEAF) Stack.probes = i32x4.bitmask(changetype<Spill64<Spill64<Recurse>>>(0).run());
   // Something after the call, so that it is no tail call.
   Stack.probes++;
@@ -42,5 +43,10 @@ export class Stack {
   @inline static probe(): void {
     // The scheduler's threads are suspended and resumed through every frame, and never come near the limit.
     if (!SCHEDULED) deepFrame(PROBE);
+  }
+
+  /** Also covers the host's next call and its probe, whose own frames may be larger than this call's. */
+  @inline static probeForTwoCalls(): void {
+    if (!SCHEDULED) deepFrame(DEEP_PROBE);
   }
 }

@@ -73,8 +73,9 @@ test("while values drift in size, no set throws and the popular keys stay", asyn
   assert.ok(cache.stats().bytes > 15 * MiB, `it holds ${cache.stats().bytes} bytes`);
 });
 
-for (const heapBytes of [2 * MiB, 4 * MiB, 16 * MiB]) {
-  test(`in a heap of ${heapBytes / MiB} MiB, every entry that fits a budget of half is stored`, async (t) => {
+// The name seeds the hashes. In the smallest heap, they decide where the spare table comes to lie.
+for (const [seed, heapBytes] of [2, 2, 2, 2, 2, 2, 4, 16].map((size) => size * MiB).entries()) {
+  test(`in a heap of ${heapBytes / MiB} MiB, every entry that fits a budget of half is stored (${seed})`, async (t) => {
     const maxBytes = heapBytes / 2;
     const cache = (await createHeap(t, heapBytes)).cache("c", { maxBytes });
     const random = new Random(1);

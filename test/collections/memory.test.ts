@@ -239,7 +239,7 @@ test("stats tell how full the heap is, and an idle thread's garbage goes", async
   const map = heap.map("m");
   const { liveBytes: empty, ...rest } = heap.stats();
   assert.deepEqual(rest, { garbageBytes: 0, reservedBytes: MiB, threads: 1 });
-  for (let key = 0; key < 50; key++) map.set(key, key);
+  for (let key = 0; key < 50; key++) map.set(key, key + 0.5);
   // The entries, and a table of 126 slots.
   assert.equal(heap.stats().liveBytes - empty, 50 * 24 + KiB);
   map.clear();

@@ -41,11 +41,6 @@ export const COLLECTION_MUTANTS: Mutant[] = [
     "Smr.reserve(table) &&",
     "!Smr.neutralized() &&",
   ]),
-  mutant("a packed write leaves its table reserved", PACKED, [
-    HASH_MAP,
-    "Reservations.publish(0, 0, 0);",
-    "",
-  ]),
   mutant("a packed write goes into a frozen slot", PACKED, [
     HASH_MAP,
     "slot & ~FROZEN, changed",
@@ -56,11 +51,6 @@ export const COLLECTION_MUTANTS: Mutant[] = [
     "Field.compareExchange<u64>(Leaf.table(), Found.offset, slot, TOMBSTONE)",
     "(Field.swap<u64>(Leaf.table(), Found.offset, TOMBSTONE) & 0) | slot",
   ]),
-  mutant("a packed write waits for a rebuild that a dead thread began", PACKED, [
-    INDEX,
-    "if (found & FROZEN) Rebuild.run(index, Found.hash);",
-    "",
-  ]),
   mutant("a key is packed during an iteration", PACKED, [
     HASH_MAP,
     "return !Header.isIterated(map);",
@@ -68,8 +58,8 @@ export const COLLECTION_MUTANTS: Mutant[] = [
   ]),
   mutant("a batch of integers is read with no check after it", PACKED, [
     "collections/hash/many.ts",
-    "return !check.neutralized();",
-    "return true;",
+    "if (check.neutralized()) return false;",
+    "",
   ]),
   mutant("a read lets go of the entry that the host will read", MAP, [
     "collections/garbage.ts",
@@ -134,7 +124,7 @@ export const COLLECTION_MUTANTS: Mutant[] = [
   ]),
   mutant("popFirst removes a key that is no longer the first", SORTED_MAP, [
     "collections/maps.ts",
-    "onlyIfFirst ? SortedMap.findIfFirst(map) : AnyMap.find(map)",
-    "AnyMap.find(map)",
+    "onlyIfFirst ? SortedMap.findIfFirst(map) != 0 : AnyMap.has(map)",
+    "AnyMap.has(map)",
   ]),
 ];

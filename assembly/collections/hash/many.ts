@@ -135,5 +135,7 @@ export function readIntegers(map: usize, count: u32): bool {
     const isFound = u32(Slot.hash(slot) == hash) & u32(Packed.hasInteger(slot));
     store<i32>(at, select<i32>(Packed.integer(slot), NO_SMALL_INTEGER, isFound));
   }
-  return !check.neutralized();
+  if (check.neutralized()) return false;
+  Smr.end();
+  return true;
 }

@@ -10,6 +10,7 @@
 // order, so all put an entry in the same place. A delete is held up only from step 3 on, where helping needs no
 // memory: that is why deletes work in a full heap. Entries themselves never move, so reads and writes in place go on.
 
+import { Ceilings } from "../../memory/ceilings";
 import { catchUpWithGrowth } from "../../memory/growth";
 import { Shared } from "../../memory/shared";
 import { Checker } from "../../reclaimers/checker";
@@ -200,5 +201,14 @@ export class Rebuild {
     if (Shared.load<usize>(SPARE_TABLE)) return;
     const block = Smr.allocate(SPARE_BYTES);
     if (block && !Shared.cas<usize>(SPARE_TABLE, 0, block)) Smr.discard(block);
+  }
+
+  /** Moves it below its ceiling. One that was set aside in a full heap may lie in the middle of the free pages. */
+  static evacuateSpare(): void {
+    const spare = Shared.load<usize>(SPARE_TABLE);
+    if (!spare || !Ceilings.isAbove(spare) || !(Ceilings.steer(spare) || SCHEDULED)) return;
+    if (!Shared.cas<usize>(SPARE_TABLE, spare, 0)) return;
+    Rebuild.keepSpare();
+    Smr.discard(spare);
   }
 }

@@ -54,6 +54,11 @@ export async function atEveryDistance(
     successes = outcome ? successes + 1 : 0;
     if (!outcome) overflowed++;
     await check(outcome);
+    // What lies below a microtask depends on the event that ran it, so there may be more stack now than was measured.
+    if (outcome && !overflowed && padding.length < 2 * filling) {
+      padding.length += 256;
+      successes = 0;
+    }
   }
   return overflowed;
 }
