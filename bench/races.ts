@@ -16,8 +16,10 @@ export type Loop = (map: Racer, keys: Key[], start: number, count: number) => nu
 export interface Race {
   entries: number;
   strings?: boolean;
-  /** The keys are as large as times in milliseconds. `Map` is fastest with small integers, and we are indifferent. */
+  /** The keys are as large as times in milliseconds. Both sides are fastest with small integers. */
   large?: boolean;
+  /** The values are fractions, for which our map needs entries. */
+  fractions?: boolean;
   sorted?: boolean;
   /** A turn takes the whole map, and not some random keys. */
   whole?: boolean;
@@ -45,6 +47,11 @@ const get: Loop = (map, keys, start, count) => {
 
 const set: Loop = (map, keys, start, count) => {
   for (let at = start; at < start + count; at++) map.set(keys[at] as Key, at);
+  return 0;
+};
+
+const setFraction: Loop = (map, keys, start, count) => {
+  for (let at = start; at < start + count; at++) map.set(keys[at] as Key, at + 0.5);
   return 0;
 };
 
@@ -92,6 +99,8 @@ function atBothSizes(name: string, race: Omit<Race, "entries">): Record<string, 
 export const RACES: Record<string, Race> = {
   ...atBothSizes("Number get", { loop: get }),
   ...atBothSizes("Number set", { loop: set }),
+  ...atBothSizes("Number get, of fractions", { fractions: true, loop: get }),
+  ...atBothSizes("Number set, of fractions", { fractions: true, loop: setFraction }),
   ...atBothSizes("Number get, keys over 2³²", { large: true, loop: get }),
   ...atBothSizes("Number set, keys over 2³²", { large: true, loop: set }),
   "increment, against get and set; 20k": { entries: 2e4, loop: increment, theirLoop: getAndSet },
@@ -164,7 +173,9 @@ export function runRace(heap: SharedHeap, name: string, seconds: number): RaceRe
   const order = shuffled(race.entries);
   for (const map of race.empty ? [] : [ours, theirs]) {
     for (const key of order)
-      race.strings ? map.set(`key:${key}`, `value:${key}`.toUpperCase()) : map.set(least + key, key);
+      race.strings
+        ? map.set(`key:${key}`, `value:${key}`.toUpperCase())
+        : map.set(least + key, race.fractions ? key + 0.5 : key);
   }
   const keys = race.whole
     ? order

@@ -146,6 +146,7 @@ test("workers killed while they grow and shrink a map lose no key and no increme
         if (step % (2 * tide) < tide) map.set(step % tide, step);
         else map.delete(step % tide);
         map.increment("count");
+        map.increment(-1);
       }
       Atomics.store(words, 1, step + 1);
     }
@@ -159,14 +160,15 @@ test("workers killed while they grow and shrink a map lose no key and no increme
     raise(words, GO);
     let increments = 0;
     do {
-      for (const map of maps) map.increment("count");
+      for (const map of maps) for (const key of ["count", -1]) map.increment(key);
       increments++;
     } while (Atomics.load(words, COMPLETED) < moment);
     await Promise.all([worker.terminate(), done]);
     const completed = words[COMPLETED];
     const isRising = completed % (2 * TIDE) < TIDE;
     for (const map of maps) {
-      assert.ok([0, 1].includes(map.get("count") - increments - completed), "an increment was lost");
+      for (const key of ["count", -1])
+        assert.ok([0, 1].includes(map.get(key) - increments - completed), "an increment was lost");
       assert.equal(map.size, [...map].length);
       for (let key = 0; key < TIDE; key++)
         if (key !== completed % TIDE)

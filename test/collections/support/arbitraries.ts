@@ -29,7 +29,7 @@ const text = fc.oneof(
   fc.string({ unit }),
   fc.tuple(fc.constantFrom("k", "ключ"), fc.nat(4000), unit).map(([part, n, end]) => part.repeat(n) + end),
 );
-const number = fc.oneof(fc.constantFrom(...ODD_NUMBERS, OTHER_NAN), fc.double(), fc.integer());
+const number = fc.oneof(fc.constantFrom(...ODD_NUMBERS, OTHER_NAN), fc.double(), fc.integer(), fc.nat(100));
 const bytes = fc.oneof(
   fc.uint8Array(),
   fc.uint8Array().map((array) => Buffer.from(array)),
