@@ -160,7 +160,8 @@ export class Session implements Tidier {
   /** Call it before any call that may delete something. */
   willWrite(): void {
     activity.writes = (activity.writes + 1) | 0;
-    if (!this.#isTidyDue) this.#startTidyTimer();
+    // V8 makes five tests for `!`, since it does not know that the field is a boolean.
+    if (this.#isTidyDue === false) this.#startTidyTimer();
   }
 
   /** Call it before any call that may set a key. */

@@ -68,7 +68,7 @@ export const COLLECTION_MUTANTS: Mutant[] = [
   ]),
   mutant("a rebuild does not seal the empty slots before it chooses", MAP, [
     REBUILD,
-    "fits(successor, count(true))",
+    "fits(successor, count(true, Trie.isDirectory(successor)))",
     "true",
   ]),
   mutant("a rebuild does not freeze the slots that it copies", MAP, [REBUILD, "    freeze();\n", ""]),

@@ -2,7 +2,7 @@
 //
 //   1. Seal    Freeze the empty slots. From here on the table can only lose entries.
 //   2. Choose  Put an empty successor that is large enough in the table, by CAS.
-//   3. Freeze  Freeze the other slots.
+//   3. Freeze  Freeze the slots that are in use.
 //   4. Copy    Put each entry in the successor, in the order of the slots.
 //   5. Link    Swing the table's link to the successor, by CAS, and retire the table.
 //
@@ -44,7 +44,8 @@ function tallyFor(offset: u32): usize {
   return Call.buffer + SCRATCH_AREA + offset;
 }
 
-function count(seal: bool): u32 {
+/** The table's entries. If it `splits`, it tallies those of each child too. */
+function count(seal: bool, splits: bool): u32 {
   const table = Leaf.table();
   const shift = Leaf.shift;
   const tallies = tallyFor(0);
@@ -56,9 +57,10 @@ function count(seal: bool): u32 {
       ? Field.compareExchange<u64>(table, offset, EMPTY, FROZEN)
       : Field.load<u64>(table, offset);
     const used = u32(Slot.hash(slot) != 0);
+    entries += used;
+    if (!splits) continue;
     const tally = tallies + Trie.offsetFor(Slot.hash(slot) << shift);
     store<u32>(tally, load<u32>(tally) + used);
-    entries += used;
   }
   return entries;
 }
@@ -71,6 +73,7 @@ function discard(link: u64): void {
 }
 
 function createDirectory(): u64 {
+  count(false, true);
   const directory = Smr.allocate(DIRECTORY_BYTES);
   if (!directory) return 0;
   memory.fill(directory, 0, DIRECTORY_BYTES);
@@ -110,11 +113,12 @@ function fits(successor: u64, entries: u32): bool {
 
 /** Steps 1 and 2. It allocates before it seals, so a table for which there is no memory stays open. */
 function choose(room: Room): bool {
-  const entries = count(false);
+  const entries = count(false, false);
   const successor = entries ? createSuccessor(entries, room) : 0;
   if (entries && !successor) return false;
   const chosen =
-    fits(successor, count(true)) && Field.cas<u64>(Leaf.table(), SUCCESSOR, 0, successor | CHOSEN);
+    fits(successor, count(true, Trie.isDirectory(successor))) &&
+    Field.cas<u64>(Leaf.table(), SUCCESSOR, 0, successor | CHOSEN);
   if (!chosen) discard(successor);
   return true;
 }
@@ -123,7 +127,9 @@ function freeze(): void {
   const table = Leaf.table();
   for (let offset = FIRST_SLOT, end = Table.end(Leaf.link); offset < end; offset += 8) {
     let slot = Field.load<u64>(table, offset);
-    while (!Field.cas<u64>(table, offset, slot, slot | FROZEN)) slot = Field.load<u64>(table, offset);
+    // The empty slots are sealed, and a tombstone never changes.
+    while (Slot.hash(slot) && !Field.cas<u64>(table, offset, slot, slot | FROZEN))
+      slot = Field.load<u64>(table, offset);
   }
 }
 

@@ -3,7 +3,7 @@
 //   empty -> in use -> (a newer entry of the same key)* -> tombstone
 //
 // A slot is never empty again, so two threads that add one key always race for the same slot. Tombstones go when
-// the table is rebuilt. For that every slot is frozen, after which it never changes.
+// the table is rebuilt. For that every other slot is frozen, after which it never changes.
 
 import { Smr } from "../../reclaimers/smr";
 
