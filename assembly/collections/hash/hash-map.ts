@@ -91,7 +91,7 @@ export class HashMap {
     const changed = Slot.of(Slot.hash(slot), packed);
     const isChanged = Smr.reserve(table) && Field.cas<u64>(table, Found.offset, slot & ~FROZEN, changed);
     // A table is too large to stay reserved while its thread idles.
-    Reservations.publish(0, 0, 0);
+    Reservations.dropAfterCas();
     Smr.end();
     return isChanged;
   }
