@@ -26,7 +26,10 @@ export function readFlags(
     const trials = parseCount("trials", String(values.trials), 1, 100);
     const seconds = parseDecimal("seconds", String(values.seconds ?? 1), 0.01, 60);
     const bagSize = parseCount("bag-size", String(values["bag-size"] ?? DEFAULT_BAG_SIZE), 16, 65536);
-    console.log(`${describeEnvironment(environmentOf(nodePlatform))}; medians of ${trials} (${spread})\n`);
+    const browser = (values.engine ?? "node") === "node" ? "" : `${values.engine}, driven by `;
+    console.log(
+      `${browser}${describeEnvironment(environmentOf(nodePlatform))}; medians of ${trials} (${spread})\n`,
+    );
     return { trials, seconds, bagSize, values };
   } catch (error) {
     console.error(`${(error as Error).message} The flags are --${Object.keys(options).join(", --")}.`);

@@ -1,5 +1,5 @@
-// The exports that write a packed key of a map or a set. Each makes one try, and if that fails it has changed
-// nothing: the host then makes a more general call.
+// The exports that write a packed key of a map or a set. One that gives up has changed nothing, and the host
+// then makes a more general call.
 
 import { Call } from "./call";
 import { Draft } from "./draft";
@@ -21,7 +21,7 @@ function changeEntry(slot: u64, integer: i32, adds: bool): u64 {
 /** `Mismatch` if the key is absent. */
 export function replacePacked(map: usize, key: i32, packed: u32): Status {
   const slot = Peek.locate(map, Hash.ofInteger(key));
-  if (Packed.is(slot)) return HashMap.changePacked(slot, packed) ? Status.Done : Status.Retry;
+  if (Packed.is(slot)) return HashMap.setPacked(slot, packed) ? Status.Done : Status.Retry;
   if (!slot) return Status.Mismatch;
   const isDone = Packed.hasInteger(packed) && changeEntry(slot, Packed.integer(packed), false) != DELETED;
   return isDone ? Status.Done : Status.Retry;
@@ -44,10 +44,7 @@ export function addPacked(map: usize, key: i32, packed: u32): Status {
 export function incrementPacked(map: usize, key: i32, by: i32): f64 {
   const slot = Peek.locate(map, Hash.ofInteger(key));
   if (!Packed.is(slot)) return reinterpret<f64>(changeEntry(slot, by, true));
-  const sum = Packed.integer(slot) + by;
-  const packed = Packed.ofInteger(sum);
-  const fits = Packed.hasInteger(slot) && Packed.integer(packed) == sum;
-  return fits && HashMap.changePacked(slot, packed) ? f64(sum) : NaN;
+  return HashMap.addToPacked(slot, by);
 }
 
 /** Says whether the key was there. It need not be packed. */

@@ -15,8 +15,8 @@ export class Reservations {
   }
 
   /**
-   * Clears the first pair with a plain store, which spares a fence. It is for a write phase whose only access was
-   * one CAS, or none. The store cannot pass that CAS's load, and docs/protocol.md says why that is enough.
+   * Clears the first pair with a plain store, which spares a fence. It is for a write phase whose only accesses were
+   * CASes of one word. The store cannot pass the last one's load, and docs/protocol.md says why that is enough.
    */
   @inline static dropAfterCas(): void {
     if (SCHEDULED) Reservations.publish(0, 0, 0);

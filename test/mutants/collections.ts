@@ -46,6 +46,12 @@ export const COLLECTION_MUTANTS: Mutant[] = [
     "slot & ~FROZEN, changed",
     "slot, changed | (slot & FROZEN)",
   ]),
+  mutant("a packed increment goes into a frozen slot", PACKED, [HASH_MAP, "slot & FROZEN || ", ""]),
+  mutant("a packed increment that lost a race adds to a tombstone", PACKED, [
+    HASH_MAP,
+    "isReserved && Slot.hash(slot) &&",
+    "isReserved &&",
+  ]),
   mutant("a packed key is deleted whatever has become of its slot", PACKED, [
     INDEX,
     "Field.compareExchange<u64>(Leaf.table(), Found.offset, slot, TOMBSTONE)",

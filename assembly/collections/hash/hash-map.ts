@@ -85,14 +85,40 @@ export class HashMap {
     return DELETED;
   }
 
-  /** Changes the packed value in a slot that `Peek` has located, with one try. It makes no call either. */
-  @inline static changePacked(slot: u64, packed: u32): bool {
+  /**
+   * Changes the packed value in a slot that `Peek` has located. It makes no call either. It tries once, because a
+   * loop costs every call a sixth.
+   */
+  @inline static setPacked(slot: u64, packed: u32): bool {
     const table = Leaf.table();
     const changed = Slot.of(Slot.hash(slot), packed);
     const isChanged = Smr.reserve(table) && Field.cas<u64>(table, Found.offset, slot & ~FROZEN, changed);
-    // A table is too large to stay reserved while its thread idles.
+    HashMap.endPackedWrite();
+    return isChanged;
+  }
+
+  /** The same for adding, which goes on when it loses a race. Returns the sum, or NaN if it gives up. */
+  @inline static addToPacked(slot: u64, by: i32): f64 {
+    const table = Leaf.table();
+    let result = NaN;
+    // A tombstone has the bit of an integer, but no hash.
+    for (const isReserved = Smr.reserve(table); isReserved && Slot.hash(slot) && Packed.hasInteger(slot); ) {
+      const sum = Packed.integer(slot) + by;
+      const packed = Packed.ofInteger(sum);
+      if (slot & FROZEN || Packed.integer(packed) != sum) break;
+      const expected = slot;
+      slot = Field.compareExchange<u64>(table, Found.offset, expected, Slot.of(Slot.hash(slot), packed));
+      if (slot != expected) continue;
+      result = f64(sum);
+      break;
+    }
+    HashMap.endPackedWrite();
+    return result;
+  }
+
+  /** A table is too large to stay reserved while its thread idles. */
+  @inline private static endPackedWrite(): void {
     Reservations.dropAfterCas();
     Smr.end();
-    return isChanged;
   }
 }
