@@ -13,7 +13,7 @@ import { Slot } from "./hash/table";
 import { Header } from "./header";
 import { Status } from "./layout";
 
-/** For a key that has left its slot or never had one, so that it need not be searched for again. */
+/** For a key that turns out to have an entry, so that it need not be searched for again. */
 function changeEntry(slot: u64, integer: i32, adds: bool): u64 {
   return HashMap.changeInPlace(Slot.entry(slot), f64(integer), adds);
 }

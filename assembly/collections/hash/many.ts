@@ -1,5 +1,6 @@
 // Reads many keys in one call. In a large map a search is two cache misses, one after the other. Here short loops
 // first touch every key's slot and then every entry, so that the processor has many misses under way at once.
+// Packed keys have no entries, and a shorter way of their own.
 
 import { Shared } from "../../memory/shared";
 import { Checker } from "../../reclaimers/checker";

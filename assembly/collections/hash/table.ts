@@ -2,6 +2,7 @@
 //
 //   empty -> in use -> (a newer entry of the same key)* -> tombstone
 //
+// A slot may hold a value in place of an entry, as packed.ts describes.
 // A slot is never empty again, so two threads that add one key always race for the same slot. Tombstones go when
 // the table is rebuilt. For that every other slot is frozen, after which it never changes.
 
