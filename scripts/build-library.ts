@@ -11,7 +11,9 @@ import { buildModules } from "./wasm.ts";
 
 export function collectionsJob(target: string): Job {
   const { source } = RECLAIMERS.find(({ name }) => name === "nbr+") as Reclaimer;
-  return { entry: "assembly/collections/index.ts", target, chosen: { ChosenReclaimer: source } };
+  const job = { entry: "assembly/collections/index.ts", target, chosen: { ChosenReclaimer: source } };
+  // They change no instruction, and save 700 bytes after gzip.
+  return target === "release" ? { ...job, passes: ["reorder-locals", "reorder-functions-by-name"] } : job;
 }
 
 const HOME: string = fileURLToPath(new URL("../host/collections", import.meta.url));

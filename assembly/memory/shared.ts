@@ -1,5 +1,13 @@
 import { yieldPoint } from "./imports";
 
+/**
+ * Node 20's baseline compiler spills a wait's address as eight bytes into a slot of four, and so overwrites the
+ * function's last local. Here nothing is needed afterwards. exact-loads.mjs keeps this from being inlined.
+ */
+function waitInOwnFrame(address: usize, expected: i32, nanoseconds: i64): void {
+  atomic.wait<i32>(address, expected, nanoseconds);
+}
+
 /** Every access that can race. All are sequentially consistent, and each is a yield point when scheduled. */
 export class Shared {
   @inline static load<T>(address: usize): T {
@@ -42,7 +50,7 @@ export class Shared {
   /** Sleeps while the word is `expected`; a negative timeout is for ever. It may wake early. */
   @inline static wait(address: usize, expected: u32, nanoseconds: i64 = -1): void {
     if (SCHEDULED) yieldPoint(true);
-    else atomic.wait<i32>(address, expected, nanoseconds);
+    else waitInOwnFrame(address, expected, nanoseconds);
   }
 
   @inline static wakeAll(address: usize): void {

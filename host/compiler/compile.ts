@@ -11,6 +11,8 @@ export interface Job {
   target: string;
   /** The class that each global name stands for. */
   chosen: Record<string, Source>;
+  /** Binaryen passes to run last. */
+  passes?: string[];
 }
 
 export function benchJob({ structure, reclaimer }: Pair, target: string): Job {
@@ -65,6 +67,7 @@ export async function compile(job: Job, root: string): Promise<Compiled> {
       "module.wasm",
       ...uses,
       ...transform,
+      ...(job.passes ? ["--runPasses", job.passes.join()] : []),
     ],
     {
       readFile(name: string, directory: string): string | null {

@@ -53,6 +53,22 @@ test("a release module imports the memory and the timer, and a checked one adds 
   }
 });
 
+test("a function that waits has no local for Node 20's baseline compiler to overwrite", () => {
+  let waiters = 0;
+  for (const [file, module] of modules) {
+    for (const body of sections("func", module)) {
+      if (named("memory.atomic.wait32", body).length === 0) continue;
+      waiters++;
+      assert.equal(
+        named("local.get", body).length,
+        named("local.get", named("memory.atomic.wait32", body)[0]).length,
+        file,
+      );
+    }
+  }
+  assert.ok(waiters > 0);
+});
+
 /** The exported function and all that it can call. */
 function reachedFrom(module, exported) {
   const bodies = new Map(sections("func", module).map((body) => [body[1], body]));
