@@ -14,15 +14,6 @@ export class Reservations {
     Shared.store<u64>(Thread.slot + SLOT_RESERVATIONS + pair * 8, u64(first) | (u64(second) << 32));
   }
 
-  /**
-   * Clears the first pair with a plain store, which spares a fence. It is for a write phase whose only accesses were
-   * CASes of one word. The store cannot pass the last one's load, and docs/protocol.md says why that is enough.
-   */
-  @inline static dropAfterCas(): void {
-    if (SCHEDULED) Reservations.publish(0, 0, 0);
-    else store<u64>(Thread.slot + SLOT_RESERVATIONS, 0);
-  }
-
   static clear(): void {
     for (let pair: u32 = 0; pair < PAIRS; pair++) Reservations.publish(pair, 0, 0);
   }

@@ -1,8 +1,10 @@
 // The operations of a map or a set on its hash index.
 
+import { SLOT_RESERVATIONS } from "../../memory/layout";
 import { Field } from "../../reclaimers/field";
 import { Smr } from "../../reclaimers/smr";
 import { Reservations } from "../../threads/reservations";
+import { Thread } from "../../threads/slots";
 import { Draft } from "../draft";
 import { DELETED, State } from "../entry";
 import { Garbage } from "../garbage";
@@ -116,9 +118,13 @@ export class HashMap {
     return result;
   }
 
-  /** A table is too large to stay reserved while its thread idles. */
+  /**
+   * A table is too large to stay reserved while its thread idles. A plain store drops it and spares a fence. The store
+   * cannot pass the load of the last CAS, and docs/protocol.md says why that is enough.
+   */
   @inline private static endPackedWrite(): void {
-    Reservations.dropAfterCas();
+    if (SCHEDULED) Reservations.publish(0, 0, 0);
+    else store<u64>(Thread.slot + SLOT_RESERVATIONS, 0);
     Smr.end();
   }
 }
