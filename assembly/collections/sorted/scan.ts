@@ -36,6 +36,8 @@ function describeNumbers(items: u32, isBackward: bool, limit: u32, began: u64, w
       store<usize>(end, Field.load<usize>(node, nextIndex(items, isBackward) * ITEM_BYTES + RECORD));
     if (Smr.neutralized() || !isInOrder) break;
     if (CHECKED) for (let pair = first; pair < end; pair += Pairs.BYTES) Checker.reached(load<usize>(pair));
+    // A loop this short has all of the leaf's cache misses under way at once.
+    for (let pair = first; pair < end; pair += Pairs.BYTES) Field.load<u64>(load<usize>(pair), META);
     let misfits: u32 = 0;
     for (let pair = first; pair < end; pair += Pairs.BYTES)
       misfits |= Pairs.write(pair, load<usize>(pair), began, withValues);
