@@ -107,6 +107,7 @@ export const RACES: Record<string, Race> = {
   ...atBothSizes("String get, key built for the call", { strings: true, loop: getByBuiltKey }),
   "Insert, then delete; 1M": { entries: 1e6, whole: true, empty: true, loop: insertAndDelete },
   ...atBothSizes("Iteration", { whole: true, loop: iterate }),
+  ...atBothSizes("Iteration, of fractions", { whole: true, fractions: true, loop: iterate }),
   ...atBothSizes("Sorted get", { sorted: true, loop: get }),
   ...atBothSizes("Sorted scan", { sorted: true, whole: true, loop: iterate }),
   "getMany, against our get; 1M": { entries: 1e6, loop: getMany, theirLoop: get, againstOurs: true },
