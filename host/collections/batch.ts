@@ -19,7 +19,7 @@ function compact(number: number): number {
   return integer === number && (integer !== 0 || 1 / number > 0) ? integer : number;
 }
 
-/** Fills the two arrays from their start. */
+/** Fills the two arrays from their start, and leaves them longer than the batch. */
 export function readBatch(session: Session, length: number, keys: (Key | Stamp)[], values: unknown[]): void {
   const header = session.words[VALUE_AREA / 4];
   // One access out of bounds, here or at a batch's end, and V8 compiles a slower kind for all.

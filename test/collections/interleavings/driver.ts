@@ -389,6 +389,7 @@ export class Driver {
     };
     const [keys, values] = [[], []];
     readBatch(session, length, keys, values);
+    keys.length = values.length = length;
     this.#checkReservations(wasm);
     return { keys, values };
   }
