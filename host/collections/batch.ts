@@ -19,11 +19,9 @@ function compact(number: number): number {
   return integer === number && (integer !== 0 || 1 / number > 0) ? integer : number;
 }
 
-/** Fills the two arrays from their start, and leaves them longer than the batch. */
+/** Fills the two arrays from their start. */
 export function readBatch(session: Session, length: number, keys: (Key | Stamp)[], values: unknown[]): void {
   const header = session.words[VALUE_AREA / 4];
-  // One access out of bounds, here or at a batch's end, and V8 compiles a slower kind for all.
-  while (keys.length <= length) values[keys.push("") - 1] = ABSENT;
   if (header === KeyType.AllIntegers) readIntegers(session.words, length, keys, values);
   else if (header === KeyType.AllNumbers) readPairs(session.doubles, length, keys, values);
   else readItems(session, length, keys, values);

@@ -1,5 +1,4 @@
 import { END_OF_HASHES, KeyType, REPLY_CURSOR, VALUE_AREA } from "../../assembly/collections/layout.ts";
-import { readBatch } from "./batch.ts";
 import { endWith } from "./open-iterations.ts";
 import { Walk } from "./walk.ts";
 
@@ -25,7 +24,7 @@ export class HashWalk<T> extends Walk<T> {
     const { wasm } = session;
     if (this.#cursor === END_OF_HASHES) return 0;
     const length = wasm.scanHashes(collection, this.#cursor, this.#window, began, Number(withValues));
-    readBatch(session, length, this.keys, this.values);
+    this.read(length);
     this.#cursor = session.doubles[REPLY_CURSOR / 8] as number;
     const hasIntegers = session.words[VALUE_AREA / 4] === KeyType.AllIntegers;
     this.#window = Math.min(this.#window * 4, hasIntegers ? LAST_WINDOW_OF_INTEGERS : LAST_WINDOW);

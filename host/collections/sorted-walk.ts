@@ -1,5 +1,4 @@
 import { Seek } from "../../assembly/collections/layout.ts";
-import { readBatch } from "./batch.ts";
 import { NO_KEY, type Session } from "./session.ts";
 import type { Key } from "./types.ts";
 import { Walk, type Yield } from "./walk.ts";
@@ -44,7 +43,7 @@ export class SortedWalk<T> extends Walk<T> {
     if (isFirst && (reverse ? from : to) === undefined) {
       const end = reverse ? Seek.First : Seek.Last;
       if (!session.passKey(NO_KEY).scanSorted(collection, end, 1, this.began, 0)) return 0;
-      readBatch(session, 1, keys, this.values);
+      this.read(1);
       this.#lastKey = keys[0] as Key;
     }
     const start = this.#cursor ?? (reverse ? to : from);
@@ -53,7 +52,7 @@ export class SortedWalk<T> extends Walk<T> {
     const forward = start === undefined ? Seek.First : isFirst ? Seek.AtOrAfterKey : Seek.AfterKey;
     const seek = !reverse ? forward : start === undefined ? Seek.Last : Seek.BeforeKey;
     const fetched = wasm.scanSorted(collection, seek, this.#limit, this.began, Number(this.withValues));
-    readBatch(session, fetched, keys, this.values);
+    this.read(fetched);
     let length = fetched;
     while (length > 0 && this.#isBeyond(keys[length - 1] as Key)) length--;
     this.#isPastEnd = length < fetched;

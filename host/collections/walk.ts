@@ -2,7 +2,7 @@
 // written anything, each entry that was fetched before is looked up again, so the loop sees its own changes.
 
 import { Tag } from "../../assembly/collections/layout.ts";
-import { ABSENT, type Stamp, UNREAD } from "./batch.ts";
+import { ABSENT, readBatch, type Stamp, UNREAD } from "./batch.ts";
 import { activity, type Session } from "./session.ts";
 import type { Key } from "./types.ts";
 
@@ -49,6 +49,14 @@ export abstract class Walk<T> implements IterableIterator<T> {
 
   /** Fills `keys` and `values` with the next batch, and returns its length, which is 0 only at the end. */
   protected abstract fetch(): number;
+
+  /** Reads the batch that a scan has left in the buffer. */
+  protected read(length: number): void {
+    const { session, keys, values } = this;
+    // One access out of bounds, in filling them or at a batch's end, and V8 compiles a slower kind for all.
+    while (keys.length <= length) values[keys.push("") - 1] = ABSENT;
+    readBatch(session, length, keys, values);
+  }
 
   /** The value of the key that has been passed, as `Session.read` gives it. */
   protected revisit(): unknown {

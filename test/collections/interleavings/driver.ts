@@ -389,7 +389,6 @@ export class Driver {
     };
     const [keys, values] = [[], []];
     readBatch(session, length, keys, values);
-    keys.length = values.length = length;
     this.#checkReservations(wasm);
     return { keys, values };
   }
